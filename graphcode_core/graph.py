@@ -1,0 +1,155 @@
+"""The graph value that every part of graphcode passes around."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from graphcode_core.errors import GraphcodeError
+from graphcode_core.limits import check_limit
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Graph:
+    """An undirected graph on the vertices 0 to `vertices` - 1.
+
+    It is built from pairs of vertex numbers in any order, loops and repeats included.
+
+    Attributes:
+        vertices: how many vertices there are, isolated ones included.
+        edges: int32, shape (m, 2). Distinct, sorted, the lower vertex first, without loops.
+        loops: int32, the sorted vertices that have a self-loop.
+        names: one per vertex, as int64 or as objects; None if the numbers are the names.
+        dropped: what the source had that this value does not hold, such as "directions",
+            "weights", "attributes" or "repeated edges".
+    """
+
+    vertices: int
+    edges: NDArray[np.int32]
+    loops: NDArray[np.int32]
+    names: NDArray[Any] | None
+    dropped: tuple[str, ...]
+
+    def __init__(
+        self,
+        vertices: int,
+        edges: ArrayLike = (),
+        *,
+        names: Sequence[Any] | NDArray[Any] | None = None,
+        dropped: Iterable[str] = (),
+    ) -> None:
+        check_limit("vertices", vertices)
+        pairs = _checked_pairs(vertices, edges)
+        distinct = _distinct_pairs(pairs)
+        dropped = list(dropped)
+        if len(distinct) < len(pairs) and _has_repeats(pairs, len(distinct), dropped):
+            dropped.append("repeated edges")
+        is_loop = distinct[:, 0] == distinct[:, 1]
+        vars(self).update(
+            vertices=int(vertices),
+            edges=distinct[~is_loop] if is_loop.any() else distinct,
+            loops=distinct[is_loop, 0],
+            names=None if names is None else _checked_names(vertices, names),
+            dropped=tuple(dict.fromkeys(dropped)),
+        )
+        self.edges.flags.writeable = self.loops.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return f"<Graph: {self.vertices} vertices, {len(self.edges)} edges, {len(self.loops)} loops>"
+
+    def degrees(self) -> NDArray[np.int64]:
+        """The number of neighbours of each vertex. Loops do not count."""
+        return np.bincount(self.edges.ravel(), minlength=self.vertices)
+
+    def pairs(self) -> NDArray[np.int32]:
+        """The edges followed by the loops, shape (m + loops, 2)."""
+        return np.concatenate([self.edges, np.column_stack([self.loops, self.loops])])
+
+    def vertex_names(self) -> list[Any]:
+        """The name of each vertex, which is its number if it has no other."""
+        return list(range(self.vertices)) if self.names is None else self.names.tolist()
+
+    def to_scipy(self) -> Any:
+        """The symmetric 0/1 adjacency matrix as a `csr_array`, with loops on the diagonal."""
+        from scipy.sparse import csr_array
+
+        entries = np.concatenate([self.edges[:, ::-1], self.pairs()])
+        ones = np.ones(len(entries), np.int32)
+        return csr_array((ones, tuple(entries.T)), shape=(self.vertices, self.vertices))
+
+    def to_networkx(self) -> Any:
+        """A `networkx.Graph` whose nodes are the vertex names."""
+        import networkx
+
+        names = self.vertex_names()
+        graph = networkx.empty_graph(0)
+        graph.add_nodes_from(names)
+        graph.add_edges_from((names[one], names[other]) for one, other in self.pairs().tolist())
+        return graph
+
+    def to_igraph(self) -> Any:
+        """An `igraph.Graph`, with any names in the vertex attribute `name`."""
+        import igraph
+
+        graph = igraph.Graph(n=self.vertices, edges=self.pairs().tolist())
+        if self.names is not None:
+            graph.vs["name"] = self.vertex_names()
+        return graph
+
+
+def _checked_pairs(vertices: int, edges: ArrayLike) -> NDArray[np.integer]:
+    if vertices < 0:
+        raise GraphcodeError(f"A graph cannot have {vertices} vertices.")
+    pairs = np.asarray(edges)
+    if pairs.size == 0:
+        return np.empty((0, 2), np.int32)
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
+        raise GraphcodeError(
+            f"Edges must be integers of shape (m, 2), not {pairs.dtype} of shape {pairs.shape}."
+        )
+    for vertex in (pairs.min(), pairs.max()):
+        if not 0 <= vertex < vertices:
+            raise GraphcodeError(f"An edge names vertex {vertex}, outside 0 to {vertices - 1}.")
+    return pairs
+
+
+def _distinct_keys(first: NDArray[np.integer], second: NDArray[np.integer]) -> NDArray[np.int64]:
+    keys = first.astype(np.int64)
+    keys <<= 32
+    keys |= second.astype(np.int32, copy=False)
+    if (keys[1:] > keys[:-1]).all():
+        return keys
+    keys.sort()
+    return keys[np.concatenate([[True], keys[1:] != keys[:-1]])]
+
+
+def _distinct_pairs(pairs: NDArray[np.integer]) -> NDArray[np.int32]:
+    keys = _distinct_keys(np.minimum(*pairs.T), np.maximum(*pairs.T))
+    check_limit("edges", len(keys))
+    distinct = np.empty((len(keys), 2), np.int32)
+    distinct[:, 0] = keys >> 32
+    distinct[:, 1] = keys & 0xFFFFFFFF
+    return distinct
+
+
+def _has_repeats(pairs: NDArray[np.integer], distinct: int, dropped: list[str]) -> bool:
+    """Whether some edge is given twice, other than as the two directions of a pair."""
+    if len(_distinct_keys(*pairs.T)) < len(pairs):
+        return True
+    loops = np.count_nonzero(pairs[:, 0] == pairs[:, 1])
+    listed_both_ways = len(pairs) + loops == 2 * distinct
+    return not (listed_both_ways or "directions" in dropped)
+
+
+def _checked_names(vertices: int, names: Sequence[Any] | NDArray[Any]) -> NDArray[Any] | None:
+    if len(names) != vertices:
+        raise GraphcodeError(f"There are {len(names)} names for {vertices} vertices.")
+    if not (isinstance(names, np.ndarray) and names.dtype.kind == "i"):
+        plain = [name.item() if isinstance(name, np.generic) else name for name in names]
+        if not all(type(name) is int and -(2**63) <= name < 2**63 for name in plain):
+            return np.fromiter(plain, object, vertices)
+        names = plain
+    numbers = np.array(names, np.int64)
+    return None if np.array_equal(numbers, np.arange(vertices)) else numbers

@@ -1,0 +1,1 @@
+"""The built-in coders, one plugin to a module."""

@@ -1,0 +1,1 @@
+"""The built-in criteria, one plugin to a module."""

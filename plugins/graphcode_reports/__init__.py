@@ -1,0 +1,1 @@
+"""The built-in reports, one plugin to a module."""
