@@ -18,7 +18,7 @@ from graphcode_core.feedback import logger
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_unregistered: list[tuple[Callable[..., Any], bool]] = []
+_unregistered: list[tuple[Callable[..., Any], dict[str, bool]]] = []
 _registering = threading.Lock()
 _ours: set[Callable[..., Any]] = set()
 
@@ -26,15 +26,16 @@ _ours: set[Callable[..., Any]] = set()
 @overload
 def compiled(function: Function, /) -> Function: ...
 @overload
-def compiled(*, inline: bool) -> Callable[[Function], Function]: ...
-def compiled(function: Any = None, /, *, inline: bool = False) -> Any:
+def compiled(*, inline: bool = ..., view: bool = ...) -> Callable[[Function], Function]: ...
+def compiled(function: Any = None, /, *, inline: bool = False, view: bool = False) -> Any:
     """Let kernels call a function. Called from Python it stays plain Python.
 
     `inline=True` is for short hot functions that take large tuples of arrays.
+    `view=True` lets it return a slice of an array to a kernel that does not allocate.
     """
     if function is None:
-        return partial(compiled, inline=inline)
-    _unregistered.append((function, inline))
+        return partial(compiled, inline=inline, view=view)
+    _unregistered.append((function, {"forceinline": inline} | ({"_nrt": True} if view else {})))
     return function
 
 
@@ -108,12 +109,9 @@ def _register_callees() -> None:
 
     with _registering:
         while _unregistered:
-            function, inline = _unregistered.pop()
+            function, options = _unregistered.pop()
             register_jitable(
-                forceinline=inline,
-                error_model="numpy",
-                no_cpython_wrapper=True,
-                no_cfunc_wrapper=True,
+                error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
             )(function)
 
 
