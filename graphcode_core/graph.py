@@ -57,7 +57,9 @@ class Graph:
         self.edges.flags.writeable = self.loops.flags.writeable = False
 
     def __repr__(self) -> str:
-        return f"<Graph: {self.vertices} vertices, {len(self.edges)} edges, {len(self.loops)} loops>"
+        return (
+            f"<Graph: {self.vertices} vertices, {len(self.edges)} edges, {len(self.loops)} loops>"
+        )
 
     def degrees(self) -> NDArray[np.int64]:
         """The number of neighbours of each vertex. Loops do not count."""

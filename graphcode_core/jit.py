@@ -69,6 +69,15 @@ class Kernel:
     def __reduce__(self) -> str:
         return str(self._function.__qualname__)
 
+    def first_class(self) -> Any:
+        """A value for kernels to call, whose type is the signature and not this function."""
+        if self.dispatcher is self._function:
+            return self._function
+        from numba.core.types import CompileResultWAP
+
+        [result] = self.dispatcher.overloads.values()
+        return CompileResultWAP(result)
+
     @cached_property
     def dispatcher(self) -> Any:
         """Numba's own object for the function."""

@@ -1,7 +1,7 @@
 """All that a plugin may use. This module serves every kind; each kind has its own beside it."""
 
 from graphcode_core.errors import DamagedFileError, GraphcodeError
-from graphcode_core.feedback import notice
+from graphcode_core.feedback import notice, progress
 from graphcode_core.graph import Graph
 from graphcode_core.jit import compiled, kernel, record
 from graphcode_core.limits import check_limit
@@ -17,5 +17,6 @@ __all__ = [
     "hookimpl",
     "kernel",
     "notice",
+    "progress",
     "record",
 ]
