@@ -1,0 +1,1 @@
+"""Model selection: from a table of samples to its dependency graph."""
