@@ -73,10 +73,12 @@ class Kernel:
         """A value for kernels to call, whose type is the signature and not this function."""
         if self.dispatcher is self._function:
             return self._function
-        from numba.core.types import CompileResultWAP
+        from numba import types
 
-        [result] = self.dispatcher.overloads.values()
-        return CompileResultWAP(result)
+        # Numba would type it by identity, and compile every caller again for each function.
+        typed = {"_numba_type_": types.FunctionType(self._signature)}
+        self.dispatcher.__class__ = type("FirstClass", (type(self.dispatcher),), typed)
+        return self.dispatcher
 
     @cached_property
     def dispatcher(self) -> Any:

@@ -77,9 +77,6 @@ class CountCoder(ABC):
         `degrees` is None when decoding.
         """
 
-    def end(self, degrees: Numbers) -> None:  # noqa: B027
-        """Learn from a graph just coded."""
-
     def statistics(self) -> Statistics:
         """What has been learned."""
         return {}

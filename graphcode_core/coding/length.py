@@ -1,0 +1,40 @@
+"""Ideal code lengths, with no file written."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from graphcode_core.coding.channel import counted_bits, counter
+from graphcode_core.coding.coder import Statistics, WholeCoder
+from graphcode_core.coding.composition import Composition, compose
+from graphcode_core.graph import Graph
+
+
+def structure_bits(
+    graphs: Sequence[Graph], coder: Composition, statistics: Statistics | None = None
+) -> float:
+    """The bits that a coder spends on graphs, one after another, given their sizes."""
+    channel = counter()
+    with coder.blaming():
+        session = coder.start(statistics)
+        for graph in graphs:
+            session.encode(channel, graph)
+    return counted_bits(channel)
+
+
+def graph_bits(graph: Graph, coder: str, labelled: bool) -> float:
+    """The length of a code for a graph on a known number of vertices.
+
+    If `labelled`, it also tells which vertex is which. Of the n! ways, the tree leaves only
+    those in which each pivot is the lowest of its cell.
+    """
+    composition, channel = compose(coder), counter()
+    with composition.blaming():
+        ties = composition.start().encode(channel, graph).ties
+    bits = counted_bits(channel)
+    if isinstance(composition.outer, WholeCoder):
+        bits += 2 * math.log2(len(graph.edges) + 1) + 1  # it may rely on the number of edges
+    if labelled:
+        bits += math.lgamma(graph.vertices + 1) / math.log(2) - float(np.log2(ties).sum())
+    return bits
