@@ -1,0 +1,1 @@
+"""`select`: from a table to its graphs, their comparison, their stability, and the files."""

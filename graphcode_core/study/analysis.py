@@ -1,0 +1,73 @@
+"""The statistics of a clean table: a network per group, and their comparison."""
+
+import math
+from collections.abc import Callable, Iterator
+from functools import partial
+from statistics import NormalDist
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from graphcode_core.feedback import notice
+from graphcode_core.study.fitting import Method, Model, select_model
+from graphcode_core.study.groups import EdgeFacts, compare
+from graphcode_core.study.result import LEVEL, Comparison, Edge, Network
+from graphcode_core.study.stability import edge_stability
+from graphcode_core.tables.cleaning import Table
+from graphcode_core.tables.scores import Samples
+
+
+class Analysis(NamedTuple):
+    networks: list[Network]
+    comparison: Comparison | None
+    method: dict[str, Any]  # with the defaults filled in, ready for JSON
+
+
+def analyse(
+    table: Table,
+    method: Method,
+    permutations: int,
+    bootstrap: int,
+    run: Callable[..., Iterator[Any]],
+) -> Analysis:
+    """`run` is `parallel_map` with the user's jobs and scheduler."""
+    is_grouped = len(table.groups) > 1
+    parts = [*table.groups.values(), *([table.pooled()] if is_grouped else [])]
+    fits = list(run(partial(select_model, method=method), parts, label="Selecting"))
+    comparison, facts = None, EdgeFacts()
+    if is_grouped:
+        _, shared = fits.pop()
+        for message in shared.notices:
+            notice(f"All groups together: {message}")
+        models = [model for _, model in fits]
+        comparison, facts = compare(table, models, shared, method, permutations, run)
+
+    networks = []
+    for (group, samples), (selection, model) in zip(table.groups.items(), fits, strict=True):
+        stability = edge_stability(samples, model, method, bootstrap, run)
+        edges = _edges(table.variables, model, facts, stability)
+        for message in model.notices + ([] if edges else [_why_empty(table.variables, samples)]):
+            notice(message if group is None else f"Group {group}: {message}")
+        networks.append(Network(group, len(samples), edges, selection.chosen, selection.candidates))
+    return Analysis(networks, comparison, selection.options)
+
+
+def _edges(names: tuple[str, ...], model: Model, facts: EdgeFacts, more: EdgeFacts) -> list[Edge]:
+    edges = []
+    for (one, other), value in model.correlations.todok().items():
+        known = facts.get((one, other), {}) | more.get((one, other), {})
+        edges.append(Edge(names[one], names[other], float(value), **known))
+    return sorted(edges, key=lambda edge: -abs(edge.partial_correlation))
+
+
+def _why_empty(names: tuple[str, ...], samples: Samples) -> str:
+    rows, size = samples.shape
+    correlations = np.triu(samples.T @ samples / rows, 1)
+    one, other = np.unravel_index(abs(correlations).argmax(), correlations.shape)
+    deviations = NormalDist().inv_cdf(1 - LEVEL / 2 / math.comb(size, 2))
+    return (
+        f"No edge was selected: none improves the fit by enough to pay for itself. The strongest "
+        f"correlation is {correlations[one, other]:.2f}, of {names[one]} and {names[other]}, and "
+        f"with {rows:,} rows of {size:,} variables chance alone can reach "
+        f"{math.tanh(deviations / math.sqrt(rows - 3)):.2f}. Weak dependencies need more rows."
+    )

@@ -1,0 +1,50 @@
+"""Filling in the page's template."""
+
+from base64 import b64encode
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from graphcode_reports import canvas
+from graphcode_reports.html.network import FONT, Drawing
+
+
+def render(result: Mapping[str, Any], drawing: Drawing, pictures: Mapping[str, bytes]) -> str:
+    """The page, with its style, its script and the SVG `pictures` inside it."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("graphcode_reports.html"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"whole": "{:,.0f}".format, "signed": _signed}
+    strengths = np.sum([panel.strengths for panel in drawing.panels], axis=0)
+    return environment.get_template("page.html").render(
+        result,
+        title=PurePath(result["source"] or "the table").name,
+        drawing=drawing,
+        by_strength=np.argsort(-strengths, kind="stable").tolist(),
+        pairs=_pairs(result["networks"]),
+        pictures={name: b64encode(svg).decode() for name, svg in pictures.items()},
+        canvas=canvas,
+        font=FONT,
+    )
+
+
+def _signed(value: float) -> str:
+    return f"{value:+.3f}".replace("-", "−") if value else "0"
+
+
+def _pairs(networks: list[dict[str, Any]]) -> list[list[dict[str, Any] | None]]:
+    """For each linked pair, the strongest first, its edge in each group or None."""
+    pairs: dict[tuple[str, str], list[dict[str, Any] | None]] = {}
+    for place, network in enumerate(networks):
+        for edge in network["edges"]:
+            pairs.setdefault((edge["source"], edge["target"]), [None] * len(networks))[place] = edge
+    return sorted(
+        pairs.values(), key=lambda edges: -sum(abs(e["partial_correlation"]) for e in edges if e)
+    )
