@@ -18,9 +18,9 @@ Indices = NDArray[np.uint32]  # unsigned, so that compiled code does not test fo
 
 MAX_SWEEPS = 2000
 _SWEEPS_PER_CALL = 10
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-16
 # A step raises the determinant for any factor below 2, and overshooting saves most sweeps.
-_OVERSHOOT = 1.0
+_OVERSHOOT = 1.3
 
 
 class Regressions(NamedTuple):
@@ -177,24 +177,25 @@ def regress(moments: Matrix, regressions: Regressions, which: int, work: Matrix)
 def relax(covariance: Matrix, regressions: Regressions, tolerance: float, sweeps: int) -> bool:
     """Move the entries off the graph toward the completion, and say whether they have settled.
 
-    The others never change, and the matrix stays positive definite.
+    The others never change, and the matrix stays positive definite. `tolerance` bounds a vertex's
+    squared steps in one sweep, in units of residual variance.
     """
-    size = len(covariance)
+    size, residuals = len(covariance), regressions.residuals
     work = workspace(regressions)
-    implied = np.empty(size)
+    implied, moved = np.empty(size), np.empty(size)
     for _ in range(sweeps):
-        settled = True
+        moved[:] = 0.0
         for vertex in range(size):
             regress(covariance, regressions, vertex, work)
             _imply(covariance, regressions, vertex, implied)
-            limit = tolerance * np.sqrt(regressions.residuals[vertex] * covariance[vertex, vertex])
+            weight = 1 / residuals[vertex]
             for other in range(size):
                 step = implied[other] - covariance[vertex, other]
-                settled &= abs(step) <= limit
-                covariance[vertex, other] += _OVERSHOOT * step
+                moved[other] += weight * step * step
+                implied[other] = covariance[vertex, other] + _OVERSHOOT * step
             for other in range(size):
-                covariance[other, vertex] = covariance[vertex, other]
-        if settled:
+                covariance[vertex, other] = covariance[other, vertex] = implied[other]
+        if (moved / residuals).mean() <= tolerance:
             return True
     return False
 

@@ -26,7 +26,7 @@ PSEUDO_ROWS = 4.0
 _FIRST_ROWS = 2
 _GROWTH = 1.25
 _LEAST_PSEUDO_ROWS = 1e-6  # keeps the moments of fewer rows than columns invertible
-_TOLERANCE = 1e-3
+_TOLERANCE = 0.01  # per vertex and block; keeps a length within about 0.005 bits a vertex
 _LARGE_CORE = 200  # from here on, return to Python after every block so that Ctrl-C works
 
 
@@ -141,7 +141,7 @@ def _core_deviance(
     deviance = 0.0
     for block in range(len(counts) - 1):
         seen, rows = counts[block], counts[block + 1] - counts[block]
-        if not relax(completed, regressions, _TOLERANCE, MAX_SWEEPS):
+        if not relax(completed, regressions, _TOLERANCE / rows, MAX_SWEEPS):
             return np.nan
         factor = np.linalg.cholesky(completed)
         for vertex in range(size):
