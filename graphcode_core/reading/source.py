@@ -9,14 +9,17 @@ import re
 import sys
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from graphcode_core.errors import DamagedFileError, GraphcodeError
 from graphcode_core.limits import check_limit
 from graphcode_core.output import FilePath
+from graphcode_core.reading.text import decode_text
 
 COMPRESSORS: dict[str, Any] = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
 
@@ -33,6 +36,37 @@ _UNSUPPORTED = {
 _NOTES = re.compile(r"(read_?me|licen[cs]e|copying)\b|\.|__MACOSX$", re.IGNORECASE)
 _MAX_LAYERS = 4  # an archive can hold itself
 _BLOCK = 1 << 24
+_HEAD = 1 << 16
+
+
+@dataclass(frozen=True)
+class Source:
+    """One unpacked file, as a format sees it.
+
+    Attributes:
+        name: without folders or a suffix such as ".gz"; empty for standard input.
+        data: the content.
+        encoding: the text encoding that the user gave, if any.
+        beside: gives another file of the same folder or archive by name, or None.
+    """
+
+    name: str
+    data: bytes = field(repr=False)
+    encoding: str | None = None
+    beside: Callable[[str], "Source | None"] = field(default=lambda name: None, repr=False)
+
+    @cached_property
+    def text(self) -> str:
+        """The content as text, with "\\n" for every line end."""
+        return decode_text(self.data, self.encoding)
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, to recognise it by. Empty if the file is not text."""
+        try:
+            return self.text[:_HEAD]
+        except GraphcodeError:
+            return ""
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -62,7 +96,7 @@ def shown(path: FilePath) -> str:
     return "standard input" if os.fspath(path) == "-" else os.fspath(path)
 
 
-def listed(files: dict[str, bytes]) -> str:
+def listed(files: Collection[str]) -> str:
     """The first few names, for a message."""
     return ", ".join(list(files)[:5]) + (", ..." if len(files) > 5 else "")
 

@@ -14,6 +14,7 @@ _MARKS = {  # UTF-32 comes first, since its little-endian mark begins with that 
     codecs.BOM_UTF8: "utf-8",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
+_XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""")
 _REMEDY = "Give the right one with --encoding, or save the file as UTF-8."
 
 
@@ -26,8 +27,9 @@ def decode_text(data: bytes, encoding: str | None = None) -> str:
     if "\0" in text:
         raise GraphcodeError("The file holds binary data, not text.")
     if "\r" in text:
-        # A Windows program that translates line ends twice writes "\r\r\n".
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = text.replace("\r\n", "\n")
+    if "\r" in text:  # from an old Mac, or the "\r\r\n" of line ends translated twice
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
     # Joining files leaves marks at the start of lines, and DOS ends a file with Ctrl-Z.
     return text.replace("\n\ufeff", "\n").lstrip("\ufeff").removesuffix("\x1a")
 
@@ -52,8 +54,11 @@ def _decode_unknown(data: bytes) -> str:
     except UnicodeDecodeError as error:
         if b"\0" in data:
             raise GraphcodeError("The file holds binary data, not text.") from None
-        line = data.count(b"\n", 0, error.start) + 1
-    encoding = _guess_code_page(data)
+        first = error.start
+    if declared := _XML_ENCODING.match(data):
+        return _decode(data, declared[1].decode())
+    encoding = _guess_code_page(data, first)
+    line = data.count(b"\n", 0, first) + 1
     notice(
         f"Line {line} is not UTF-8, so the file was read as {encoding}. "
         "If names look wrong, give the right encoding with --encoding."
@@ -76,8 +81,8 @@ def _wide_or_marked(data: bytes) -> str | None:
     return None
 
 
-def _guess_code_page(data: bytes) -> str:
-    lines = data[re.search(rb"[\x80-\xff]|$", data).start() :][: 1 << 20]  # type: ignore[union-attr]
+def _guess_code_page(data: bytes, first: int) -> str:
+    lines = data[data.rfind(b"\n", 0, first) + 1 :][: 1 << 20]
     sample = b"\n".join([line for line in lines.splitlines() if not line.isascii()][:500])
     # Other scripts make long runs of high bytes. Lone accents are too little to guess from.
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))

@@ -1,0 +1,147 @@
+"""From the ids in a file to a graph with numbered vertices."""
+
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphcode_core.errors import GraphcodeError
+from graphcode_core.feedback import notice
+from graphcode_core.graph import Graph
+from graphcode_core.limits import check_limit
+
+_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+_DECIMAL = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?")
+
+
+def build_graph(
+    ends: Sequence[str] | NDArray[np.integer],
+    vertices: Sequence[str] | range = (),
+    *,
+    labels: Sequence[str | None] = (),
+    directed: bool | None = False,
+    dropped: Iterable[str] = (),
+) -> Graph:
+    """The graph of some edges, with their ids for names and its vertices in order of id.
+
+    Ids become integers if all are written as plain ones, so "007" and "7" stay distinct.
+
+    Args:
+        ends: the two ids of each edge in turn, as strings or as an integer array.
+        vertices: ids that are vertices even without an edge. Strings go with strings. A range
+            goes with an array, and must then hold every id.
+        labels: one for each of `vertices`, or None. They replace the ids if they are distinct.
+        directed: what the file says, or None if it does not. "directions" is added to `dropped`
+            only when some are lost.
+        dropped: what else the file has that a `Graph` does not hold.
+    """
+    dropped = list(dropped)
+    names: Any
+    if isinstance(vertices, range):
+        numbers, names = _number_range(np.asarray(ends, np.int64).ravel(), vertices)
+    elif isinstance(ends, np.ndarray):
+        numbers, names = _number_integers(ends.astype(np.int64, copy=False).ravel())
+    else:
+        numbers, names = _number_strings(ends, vertices)
+    count = vertices.stop - vertices.start if names is None else len(names)  # type: ignore[union-attr]
+    if any(label is not None for label in labels):
+        ids = range(count) if names is None else list(names)
+        label_of = dict(zip(map(str, vertices), labels, strict=True))
+        chosen = [label_of.get(name) for name in map(str, ids)]
+        texts = [
+            str(name) if label is None else label for name, label in zip(ids, chosen, strict=True)
+        ]
+        if len(set(texts)) == count:
+            names = _typed(texts)
+        else:
+            dropped.append("labels")
+    return _graph(count, numbers.reshape(-1, 2), names, directed, dropped)
+
+
+def _graph(
+    count: int, pairs: NDArray[np.integer], names: Any, directed: bool | None, dropped: list[str]
+) -> Graph:
+    if directed is False:
+        return Graph(count, pairs, names=names, dropped=dropped)
+    graph = Graph(count, pairs, names=names, dropped=["directions", *dropped])
+    edges, loops = len(graph.edges), len(graph.loops)
+    repeats = "repeated edges" in graph.dropped
+    symmetric = not repeats and len(pairs) == 2 * edges + loops
+    some_mutual = not repeats and len(pairs) > edges + loops
+    if symmetric or not (directed or some_mutual):
+        # Only the sorted edges tell, and sorting them again would slow large files.
+        object.__setattr__(graph, "dropped", graph.dropped[1:])
+    return graph
+
+
+def _number_range(
+    ids: NDArray[np.int64], vertices: range
+) -> tuple[NDArray[Any], NDArray[Any] | None]:
+    first, last = vertices.start, vertices.stop - 1
+    check_limit("vertices", last - first + 1)
+    for end in (ids.min(), ids.max()) if ids.size else ():
+        if not first <= end <= last:
+            raise GraphcodeError(
+                f"Entry {np.argmax(ids == end) // 2 + 1:,} names vertex {end}, but the vertices "
+                f"are {first} to {last}. Correct the entry or the declared size."
+            )
+    return (ids - first, np.arange(first, last + 1)) if first else (ids, None)
+
+
+def _number_integers(ids: NDArray[np.int64]) -> tuple[NDArray[Any], NDArray[np.int64]]:
+    """The rank of each id among the distinct ones, and those in order."""
+    if not ids.size:
+        return ids, ids
+    lowest, highest = int(ids.min()), int(ids.max())
+    if lowest >= 0 and highest < 4 * ids.size:
+        present = np.zeros(highest + 1, np.bool_)
+        present[ids] = True
+        names = np.flatnonzero(present)
+        if len(names) == highest - lowest + 1:
+            return np.subtract(ids, lowest, dtype=np.int32), names
+        return (np.cumsum(present, dtype=np.int32) - 1).take(ids), names
+    position_bits = ids.size.bit_length()
+    if (highest - lowest).bit_length() + position_bits > 63:
+        names, ranks = np.unique(ids, return_inverse=True)
+        return ranks, names
+    # Sorting ids with their positions in the low bits is several times faster than argsort.
+    keys = ids - lowest
+    keys <<= position_bits
+    positions = np.arange(ids.size)
+    keys |= positions
+    keys.sort()
+    np.bitwise_and(keys, (1 << position_bits) - 1, out=positions)
+    keys >>= position_bits
+    starts = np.flatnonzero(np.concatenate([[True], keys[1:] != keys[:-1]]))
+    ranks = np.empty(ids.size, np.int32)
+    ranks[positions] = np.arange(len(starts), dtype=np.int32).repeat(
+        np.diff(starts, append=ids.size)
+    )
+    return ranks, keys[starts] + lowest
+
+
+def _number_strings(ends: Sequence[str], vertices: Sequence[str]) -> tuple[NDArray[Any], list[Any]]:
+    texts = sorted({*ends, *vertices})
+    if all(map(_DECIMAL.fullmatch, texts)):
+        texts = _in_numeric_order(texts)
+    rank = {text: number for number, text in enumerate(texts)}
+    return np.fromiter(map(rank.__getitem__, ends), np.int32, len(ends)), _typed(texts)
+
+
+def _in_numeric_order(texts: list[str]) -> list[str]:
+    from decimal import Decimal
+    from itertools import pairwise
+
+    texts = sorted(texts, key=Decimal)
+    for one, other in pairwise(texts):
+        if Decimal(one) == Decimal(other):
+            notice(f"'{one}' and '{other}' are two vertices. If they are one, write them alike.")
+            break
+    return texts
+
+
+def _typed(texts: list[str]) -> list[Any]:
+    plain = all(_INTEGER.fullmatch(text) and -(2**63) <= int(text) < 2**63 for text in texts)
+    return list(map(int, texts)) if plain else texts

@@ -1,0 +1,54 @@
+"""Checks and messages that several readers share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphcode_core.protocols import GraphcodeError, notice
+from graphcode_formats._rows import is_count
+
+
+def excerpt(fields: Sequence[str]) -> str:
+    """The start of a row, quoted for a message."""
+    text = " ".join(fields[:20])
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def counts(fields: Sequence[str], line: int, meaning: str, needed: int = 0) -> list[int]:
+    """The fields as whole numbers, of which there must be at least `needed`."""
+    if len(fields) < needed or not all(map(is_count, fields)):
+        found = [field for field in fields if not is_count(field)][:1] or fields
+        raise GraphcodeError(f"Line {line} should give {meaning}, but has {excerpt(found)}.")
+    return list(map(int, fields))
+
+
+def check_count(what: str, declared: int, found: int) -> None:
+    """Refuse a file with fewer entries than it declares, and tell of one with more."""
+    message = f"The file declares {declared} {what} but has {found}."
+    if found < declared:
+        raise GraphcodeError(f"{message} If it was not cut short, correct the declared count.")
+    if found > declared:
+        notice(f"{message} All were read.")
+
+
+def numbers(fields: Sequence[str], line: int) -> NDArray[np.float64]:
+    """The fields as finite real numbers. Decimal commas are understood."""
+    try:
+        values = np.array(fields, np.float64)
+    except ValueError:
+        values = np.array([_number(field) for field in fields])
+    if not np.isfinite(values).all():
+        field = fields[np.argmin(np.isfinite(values))]
+        raise GraphcodeError(
+            f"Line {line} has {excerpt([field])} for a number. Write 0 for no edge."
+        )
+    return values
+
+
+def _number(field: str) -> float:
+    spelled = {"": "0", "false": "0", "true": "1"}.get(field.lower(), field)
+    try:
+        return float(spelled.replace(",", "."))
+    except ValueError:
+        return np.nan

@@ -1,0 +1,127 @@
+"""Splitting text into rows of fields, for the formats that are tables of some kind."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import cache
+from itertools import islice
+from typing import NamedTuple
+
+from graphcode_core.protocols import GraphcodeError
+
+COMMENT = re.compile(r'\s*([#%]|//|"# )')
+SPACED_COMMENT = re.compile(r"\s*([#%]+|//)(\s|$)")  # where names such as #tag occur
+SAMPLE = 200  # rows from which a layout is inferred
+
+_NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eEdD][-+]?[0-9]++)?")
+_OPAQUE = re.compile(r'"[^"]*+"|\s\{.*')  # quoted text and NetworkX's attributes
+_TWO_NUMBERS = re.compile(r"\s*+[0-9]++ ++[0-9]++(\s|$)")
+_REMARK = re.compile(r"\s[#%](\s|$)")
+_ONLY_NUMBERS = re.compile(r"[-+.,;|0-9\s]*")
+
+
+class Row(NamedTuple):
+    line: int
+    offset: int
+    fields: list[str]
+
+
+def is_number(field: str) -> bool:
+    return _NUMBER.fullmatch(field) is not None
+
+
+def is_count(field: str) -> bool:
+    return field.isascii() and field.isdigit() and len(field) < 19
+
+
+def lines(text: str, offset: int = 0, line: int = 1) -> Iterator[tuple[int, int, str]]:
+    """The number, offset and content of each line, without splitting all the text at once."""
+    while offset < len(text):
+        stop = text.find("\n", offset)
+        stop = len(text) if stop < 0 else stop
+        yield line, offset, text[offset:stop]
+        line, offset = line + 1, stop + 1
+
+
+def rows(
+    text: str, separator: str, comment: re.Pattern[str] = COMMENT, offset: int = 0, line: int = 1
+) -> Iterator[Row]:
+    """The rows that are neither blank nor comments, without empty fields at their ends.
+
+    The separator " " stands for any white space. Fields may be quoted as in CSV.
+    """
+    resume = offset
+    for number, start, content in lines(text, offset, line):
+        if start < resume or comment.match(content):
+            continue
+        if '"' in content:
+            fields, resume = _split_quoted(text, start, separator, number)
+        else:
+            fields = _split(content, separator)
+        while fields and not fields[-1]:
+            fields.pop()
+        if fields:
+            yield Row(number, start, fields)
+
+
+def find_separator(text: str, comment: re.Pattern[str] = COMMENT) -> str:
+    """The separator that most of the first lines have, or " " for white space."""
+    contents = (line for _, _, line in lines(text) if line.strip() and not comment.match(line))
+    sample = [_OPAQUE.sub("_", line[:10_000]).strip(" ") for line in islice(contents, SAMPLE)]
+    if any(map(_TWO_NUMBERS.match, sample[1:] or sample)) and _mostly_spaced_numbers(sample):
+        return " "
+    best = max("\t;,|", key=lambda separator: _regularity(sample, separator))
+    present, _ = _regularity(sample, best)
+    inside_names = best == "|" and all(re.match(r"\S+?\|\S++ +\S+?\|\S", line) for line in sample)
+    enough = (
+        2 * present >= len(sample) and present and best in sample[-1] + sample[len(sample) // 2]
+    )
+    return best if enough and not inside_names else " "
+
+
+def _mostly_spaced_numbers(sample: list[str]) -> bool:
+    """Whether the rows are numbers between blanks, though they may have tabs or decimal commas."""
+    return 2 * sum(bool(re.match(r"\s*+[0-9]++\s++[0-9]++(\s|$)", line)) for line in sample) > len(
+        sample
+    )
+
+
+def _regularity(sample: list[str], separator: str) -> tuple[int, int]:
+    """How many lines have the separator, and how many have it equally often."""
+    counts = Counter(line.count(separator) for line in sample if separator in line)
+    return counts.total(), max(counts.values(), default=0)
+
+
+def _split(content: str, separator: str) -> list[str]:
+    if ("#" in content or "%" in content) and (remark := _REMARK.search(content)):
+        before = content[: remark.start()]
+        if separator == " " or _ONLY_NUMBERS.fullmatch(before):
+            content = before
+    if separator == " ":
+        return content.split()
+    return [field.strip() for field in content.split(separator)]
+
+
+def _split_quoted(text: str, offset: int, separator: str, line: int) -> tuple[list[str], int]:
+    """The fields of a row, which may span lines, and the offset after it."""
+    fields, pattern = [], _field_pattern(separator)
+    while match := pattern.match(text, offset):
+        quoted, plain, end = match.groups()
+        if quoted is None and plain.startswith('"') and plain.count('"') % 2:
+            raise GraphcodeError(f"Line {line} opens a quote that is not closed. Close it.")
+        if separator == " " and plain in ("#", "%"):
+            return fields, text.find("\n", offset) + 1 or len(text)
+        fields.append(plain.strip() if quoted is None else quoted.replace('""', '"'))
+        offset = match.end()
+        if end in ("\n", ""):
+            break
+    return fields, offset
+
+
+@cache
+def _field_pattern(separator: str) -> re.Pattern[str]:
+    quoted = r'"((?:[^"]++|"")*+)"'
+    if separator == " ":
+        return re.compile(rf"[^\S\n]*+(?:{quoted}|(\S*+))(\s|\Z)")
+    mark = re.escape(separator)
+    return re.compile(rf"[^\S\n{mark}]*+(?:{quoted}[^\S\n{mark}]*+|([^\n{mark}]*+))({mark}|\n|\Z)")
