@@ -147,11 +147,12 @@ def _unpacked(name: str, data: bytes, layers: int) -> dict[str, bytes]:
 
 @contextmanager
 def _unpacking(*errors: type[Exception]) -> Iterator[None]:
+    damage = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, *errors)
     try:
         yield
     except GraphcodeError:
         raise
-    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, *errors) as error:
+    except damage as error:
         raise DamagedFileError(
             f"The archive is cut short or damaged ({error}). Copy or download it again."
         ) from None

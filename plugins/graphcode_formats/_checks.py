@@ -39,7 +39,7 @@ def numbers(fields: Sequence[str], line: int) -> NDArray[np.float64]:
     except ValueError:
         values = np.array([_number(field) for field in fields])
     if not np.isfinite(values).all():
-        field = fields[np.argmin(np.isfinite(values))]
+        field = fields[int(np.argmin(np.isfinite(values)))]
         raise GraphcodeError(
             f"Line {line} has {excerpt([field])} for a number. Write 0 for no edge."
         )

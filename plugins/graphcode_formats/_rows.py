@@ -15,7 +15,8 @@ SAMPLE = 200  # rows from which a layout is inferred
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eEdD][-+]?[0-9]++)?")
 _OPAQUE = re.compile(r'"[^"]*+"|\s\{.*')  # quoted text and NetworkX's attributes
-_TWO_NUMBERS = re.compile(r"\s*+[0-9]++ ++[0-9]++(\s|$)")
+_TWO_NUMBERS = re.compile(r"\s*+[0-9]++(\s++)[0-9]++(\s|$)")
+_PIPED_NAMES = re.compile(r"[^\s|]++\|\S++ ++[^\s|]++\|\S")  # as in "sp|P1|A sp|P2|B"
 _REMARK = re.compile(r"\s[#%](\s|$)")
 _ONLY_NUMBERS = re.compile(r"[-+.,;|0-9\s]*")
 
@@ -32,6 +33,12 @@ def is_number(field: str) -> bool:
 
 def is_count(field: str) -> bool:
     return field.isascii() and field.isdigit() and len(field) < 19
+
+
+def is_counter(names: list[str]) -> bool:
+    """Whether names only number things, as 0, 1, 2 or V1, V2, V3 do."""
+    numerals = [re.sub(r"^[VX]", "", name) for name in names]
+    return any(numerals == list(map(str, range(first, first + len(names)))) for first in (0, 1))
 
 
 def lines(text: str, offset: int = 0, line: int = 1) -> Iterator[tuple[int, int, str]]:
@@ -68,21 +75,19 @@ def find_separator(text: str, comment: re.Pattern[str] = COMMENT) -> str:
     """The separator that most of the first lines have, or " " for white space."""
     contents = (line for _, _, line in lines(text) if line.strip() and not comment.match(line))
     sample = [_OPAQUE.sub("_", line[:10_000]).strip(" ") for line in islice(contents, SAMPLE)]
-    if any(map(_TWO_NUMBERS.match, sample[1:] or sample)) and _mostly_spaced_numbers(sample):
-        return " "
+    gaps = [match[1] for match in map(_TWO_NUMBERS.match, sample) if match]
+    if 2 * len(gaps) > len(sample) and any(gap != "\t" for gap in gaps):
+        return " "  # whatever tabs or decimal commas come later in the rows
     best = max("\t;,|", key=lambda separator: _regularity(sample, separator))
     present, _ = _regularity(sample, best)
-    inside_names = best == "|" and all(re.match(r"\S+?\|\S++ +\S+?\|\S", line) for line in sample)
-    enough = (
-        2 * present >= len(sample) and present and best in sample[-1] + sample[len(sample) // 2]
-    )
-    return best if enough and not inside_names else " "
-
-
-def _mostly_spaced_numbers(sample: list[str]) -> bool:
-    """Whether the rows are numbers between blanks, though they may have tabs or decimal commas."""
-    return 2 * sum(bool(re.match(r"\s*+[0-9]++\s++[0-9]++(\s|$)", line)) for line in sample) > len(
-        sample
+    if best == "|" and all(map(_PIPED_NAMES.match, sample)):
+        return " "
+    # Titles may outnumber the rows of a short file.
+    return (
+        best
+        if 2 * present > len(sample)
+        or (sample and best in sample[-1] and 3 * present >= len(sample))
+        else " "
     )
 
 
@@ -104,7 +109,8 @@ def _split(content: str, separator: str) -> list[str]:
 
 def _split_quoted(text: str, offset: int, separator: str, line: int) -> tuple[list[str], int]:
     """The fields of a row, which may span lines, and the offset after it."""
-    fields, pattern = [], _field_pattern(separator)
+    fields: list[str] = []
+    pattern = _field_pattern(separator)
     while match := pattern.match(text, offset):
         quoted, plain, end = match.groups()
         if quoted is None and plain.startswith('"') and plain.count('"') % 2:

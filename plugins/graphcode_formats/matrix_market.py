@@ -15,6 +15,7 @@ from graphcode_formats._rows import Row, lines, rows
 from graphcode_formats._writing import formatted
 
 _COMMENTED_SIZE = re.compile(r"%+\s*([0-9]{1,18})\s+([0-9]{1,18})\s+([0-9]{1,18})\s*")
+_STORED_ZERO = re.compile(r"\n *+[0-9]++[ \t]++[0-9]++[ \t]++-?0[.0]*+(?:[eE][-+]?0++)?+ *+$", re.M)
 
 
 class MatrixMarket(Format):
@@ -35,6 +36,10 @@ class MatrixMarket(Format):
         else:
             height, width, pairs, weighted = _coordinates(source.text)
         dropped = ["weights"] * weighted
+        if weighted and "array" not in words and _STORED_ZERO.search(source.text):
+            notice(
+                "Some stored entries are zero. They were read as edges, like all stored entries."
+            )
         if height == width:
             directed = not symmetric if words else None
             return build_graph(pairs, range(1, height + 1), directed=directed, dropped=dropped)

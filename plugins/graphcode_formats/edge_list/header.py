@@ -1,11 +1,11 @@
 """Telling titles and a header from the first edges of an edge list."""
 
 import re
-from itertools import combinations
+from itertools import chain, combinations
 
 from graphcode_core.protocols import GraphcodeError
 from graphcode_formats._checks import excerpt
-from graphcode_formats._rows import Row, is_count, is_number
+from graphcode_formats._rows import Row, is_count, is_counter, is_number
 
 HEADER_REMEDY = "Say whether it is an edge with --format edge-list:header=false or header=true."
 
@@ -27,13 +27,14 @@ _END_WORDS = [
     ("start", "end"),
 ]
 _FILLERS = {"id", "node", "vertex", "name", "label", "index"}
-_NOUNS = _FILLERS | {
-    *(word for pair in _END_WORDS for word in pair),
-    *"actor airport alter author bait character child cited citing city col column country ego "
-    "employee first followee follower friend gene interactor item left manager member movie "
-    "neighbor neighbour object page paper parent person prey product protein regulator right row "
-    "second station subject tf user v var word x".split(),
-}
+_THINGS = """
+    actor airport alter author bait character child cited citing city col column country ego
+    employee first followee follower friend gene interactor item left manager member movie
+    neighbor neighbour object page paper parent person prey product protein regulator right row
+    second station subject tf user var word
+"""
+_NOUNS = {*_FILLERS, *_THINGS.split(), *chain(*_END_WORDS)}
+_NUMBERED_END = re.compile(r"[0-9]+|(?<![A-Za-z])[A-Za-z]$|(?<=[a-z])[A-Z]$")
 _INDEX_NAMES = {"", "index", "edge", "edge id", "unnamed 0", "row", "no"}
 
 
@@ -41,18 +42,16 @@ def count_leading(rows: list[Row], width: int) -> tuple[int, bool]:
     """How many rows stand before the edges, and whether the last of them is a header."""
     for index, row in enumerate(rows[:_MAX_TITLES]):
         below = rows[index + 1 :]
-        if _is_header(row.fields, below, width):
+        if _is_header(row.fields, below, width) and not _is_alike(row, rows[:index]):
             return index + 1, True
         if _is_edge(row, below):
             break
-    count = 0
-    while count < min(_MAX_TITLES, len(rows) - 1) and _is_title(
-        rows[count], rows[count + 1 :], width
-    ):
+    count, most = 0, min(_MAX_TITLES, len(rows) - 1)
+    while count < most and _is_title(rows[count], rows[count + 1 :], width):
         count += 1
     if count and len(rows[count - 1].fields) == width:
         last = rows[count - 1]
-        if any(map(is_number, last.fields[:2])) and last.fields[0]:
+        if any(map(is_number, last.fields[:2])):
             raise GraphcodeError(
                 f"Line {last.line}, {excerpt(last.fields)}, is unlike those below. {HEADER_REMEDY}"
             )
@@ -67,19 +66,30 @@ def named_columns(header: list[str]) -> tuple[int, int] | None:
     for first, second in _END_WORDS:
         if first in cores and second in cores:
             return cores.index(first), cores.index(second)
-    for (one, first_words), (other, second_words) in combinations(enumerate(words), 2):
-        if len(first_words) == len(second_words) > 1 and _NOUNS & {*first_words}:
-            differing = [
-                pair for pair in zip(first_words, second_words, strict=True) if len({*pair}) > 1
-            ]
-            if len(differing) == 1 and differing[0] in [("1", "2"), ("a", "b"), *_END_WORDS]:
-                return one, other
-    return None
+    pairs = combinations(range(len(words)), 2)
+    return next(
+        ((one, other) for one, other in pairs if _are_twins(words[one], words[other])), None
+    )
 
 
-def has_index(header: list[str]) -> bool:
+def has_index(header: list[str], rows: list[Row]) -> bool:
     """Whether the first column only numbers the rows."""
-    return len(header) > 2 and " ".join(_words(header[0])) in _INDEX_NAMES
+    name = " ".join(_words(header[0])) if len(header) > 2 else None
+    return name in _INDEX_NAMES or (name == "id" and counts_rows(rows))
+
+
+def counts_rows(rows: list[Row]) -> bool:
+    """Whether the first fields count up from 0 or 1."""
+    firsts = [row.fields[0] for row in rows]
+    return len(rows) > 1 and is_counter(firsts)
+
+
+def _are_twins(first: list[str], second: list[str]) -> bool:
+    """Whether two names differ only as "gene 1" and "gene 2", or "from city" and "to city" do."""
+    if len(first) != len(second) or len(first) < 2 or not _NOUNS & {*first}:
+        return False
+    differing = [(one, other) for one, other in zip(first, second, strict=True) if one != other]
+    return len(differing) == 1 and differing[0] in [("1", "2"), ("a", "b"), *_END_WORDS]
 
 
 def _is_header(fields: list[str], below: list[Row], width: int) -> bool:
@@ -87,6 +97,8 @@ def _is_header(fields: list[str], below: list[Row], width: int) -> bool:
         return False
     if [field.lower() for field in fields[:2]] in (["source", "target"], ["from", "to"]):
         return True
+    if not fields[0]:  # the corner above the index of a data frame
+        return named_columns(fields) is not None or all(row.fields[0] for row in below)
     if below and len(fields) > max(len(row.fields) for row in below) and not _is_tidy(fields):
         return False
     one, other = named_columns(fields) or (0, 1)
@@ -94,7 +106,7 @@ def _is_header(fields: list[str], below: list[Row], width: int) -> bool:
     if _shape(fields[one]) in shapes or _shape(fields[other]) in shapes:
         return False
     nouns = all(_NOUNS & {*_words(field)} for field in fields[:2])
-    known = named_columns(fields) is not None or nouns or not fields[0]
+    known = named_columns(fields) is not None or nouns
     return known or (len(fields) == width and _titles_numbers(fields, below))
 
 
@@ -114,6 +126,11 @@ def _titles_numbers(fields: list[str], below: list[Row]) -> bool:
     )
 
 
+def _is_alike(row: Row, others: list[Row]) -> bool:
+    shape = _shape(row.fields[0])
+    return bool(shape) and any(_shape(other.fields[0]) == shape for other in others)
+
+
 def _is_edge(row: Row, below: list[Row]) -> bool:
     ends = row.fields[:2]
     return len(ends) == 2 and any(end in other.fields[:2] for other in below for end in ends)
@@ -129,7 +146,15 @@ def _is_title(row: Row, below: list[Row], width: int) -> bool:
     numeric = [all(map(is_number, other.fields[:2])) for other in below]
     if any(numeric) and all(numeric[numeric.index(True) : -1]) and 2 * sum(numeric) >= len(numeric):
         return True
-    return len(fields) != width and (len(fields) == 1 or not any(map(is_number, fields[2:3])))
+    if len(fields) == 1:
+        return True
+    regular = all(len(other.fields) == width for other in below[len(below) // 4 :])
+    return (
+        len(fields) != width
+        and regular
+        and not _is_alike(row, below)
+        and "{" not in "".join(fields)
+    )
 
 
 def _words(name: str) -> list[str]:
@@ -138,8 +163,4 @@ def _words(name: str) -> list[str]:
 
 def _shape(field: str) -> str:
     """What "node1" shares with "node2", "Node A" with "Node B", and "u" with "v"."""
-    return re.sub(
-        r"[0-9]+|(?<![A-Za-z])[A-Za-z]$|(?<=[a-z])[A-Z]$",
-        lambda end: "0" if end[0].isdigit() else "a",
-        field,
-    )
+    return _NUMBERED_END.sub(lambda end: "0" if end[0].isdigit() else "a", field)

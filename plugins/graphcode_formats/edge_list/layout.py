@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -17,7 +18,7 @@ from graphcode_formats._rows import (
     is_number,
     rows,
 )
-from graphcode_formats.edge_list.header import count_leading, has_index, named_columns
+from graphcode_formats.edge_list.header import count_leading, counts_rows, has_index, named_columns
 
 OWN_COMMENT = "# source target\n"  # says that edges follow, and nothing else
 COLUMNS_REMEDY = "name the columns of the ends, as in --format edge-list:source=1,target=2"
@@ -61,7 +62,7 @@ def find_layout(
     leading, names = _leading_rows(sample, width, header)
     count_line, used = _count_line(sample[leading:], width) if header is None else ([], 0)
     sample = sample[leading + used :]
-    if names and len(names) == width - 1 and _numbers_rows(sample):
+    if names and len(names) == width - 1 and counts_rows(sample):
         names = ["", *names]  # R leaves out the name of its column of row names
     if names and comments is None and not _is_numeric(sample):
         comment = SPACED_COMMENT  # under a header, #tag is a name
@@ -80,7 +81,7 @@ def find_layout(
     )
 
 
-def _rows_after(text: str, separator: str, comment: re.Pattern[str], leading: int) -> "islice[Row]":
+def _rows_after(text: str, separator: str, comment: re.Pattern[str], leading: int) -> Iterator[Row]:
     header = next(islice(rows(text, separator), leading - 1, None), Row(1, 0, []))
     return islice(rows(text, separator, comment, header.offset, header.line), 1, None)
 
@@ -131,11 +132,6 @@ def _is_numeric(sample: list[Row]) -> bool:
     return bool(sample) and all(is_number(field) for row in sample for field in row.fields[:2])
 
 
-def _numbers_rows(sample: list[Row]) -> bool:
-    firsts = [row.fields[0] for row in sample]
-    return len(firsts) > 1 and firsts == [str(number + 1) for number in range(len(firsts))]
-
-
 def _given_columns(columns: tuple[int | str, int | str], header: list[str]) -> tuple[int, int]:
     found = []
     for column in columns:
@@ -154,9 +150,7 @@ def _columns(header: list[str], sample: list[Row], width: int) -> tuple[int, int
         return named
     # Spreadsheets leave empty columns, and aligning with tabs makes them.
     used = {index for row in sample for index, field in enumerate(row.fields) if field}
-    if has_index(header) or (
-        len(header) > 2 and header[0].lower() == "id" and _numbers_rows(sample)
-    ):
+    if has_index(header, sample):
         used.discard(0)
     one, other, *rest = sorted(used) if len(used) > 1 else (0, 1)
     if rest and len(header) > other:
@@ -164,7 +158,7 @@ def _columns(header: list[str], sample: list[Row], width: int) -> tuple[int, int
             f"The columns '{header[one]}' and '{header[other]}' were taken for the ends of the "
             f"edges. To take others, {COLUMNS_REMEDY}."
         )
-    elif rest:
+    elif rest and width > 2:
         _check_third_column(sample, one, other, rest[0])
     return one, other
 
@@ -177,12 +171,8 @@ def _check_third_column(sample: list[Row], *columns: int) -> None:
     names = not all(map(is_number, third))
     relation = len(second) <= 3 and not first & second and not any(map(is_number, second))
     arrow = second <= {"--", "->", "-", "=>", "<->", "pp", "pd"}
-    if (
-        arrow
-        or (names and third & (first | second))
-        or (names and relation and len(third) > len(second))
-    ):
+    if arrow or (names and (third & (first | second) or (relation and len(third) > len(second)))):
         raise GraphcodeError(
-            f"Column {columns[2] + 1} seems to hold vertices too, as in {excerpt(sample[0].fields)}. "
+            f"Column {columns[2] + 1} may hold vertices too, as in {excerpt(sample[0].fields)}. "
             f"Use --format adjacency-list or --format sif, or {COLUMNS_REMEDY}."
         )
