@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphcode_core.feedback import notice
+from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.study.fitting import Method, Model, select_model
 from graphcode_core.study.groups import EdgeFacts, compare
 from graphcode_core.study.result import LEVEL, Comparison, Edge, Network
@@ -44,9 +44,12 @@ def analyse(
 
     networks = []
     for (group, samples), (selection, model) in zip(table.groups.items(), fits, strict=True):
-        stability = edge_stability(samples, model, method, bootstrap, run)
+        with collect_notices() as notices:
+            stability = edge_stability(samples, model, method, bootstrap, run)
         edges = _edges(table.variables, model, facts, stability)
-        for message in model.notices + ([] if edges else [_why_empty(table.variables, samples)]):
+        if not edges:
+            notices.append(_why_empty(table.variables, samples))
+        for message in model.notices + notices:
             notice(message if group is None else f"Group {group}: {message}")
         networks.append(Network(group, len(samples), edges, selection.chosen, selection.candidates))
     return Analysis(networks, comparison, selection.options)

@@ -59,7 +59,7 @@ class Comparison:
     """Whether the groups depend in different ways. Means and variances do not count.
 
     Attributes:
-        shared_bits: the code length of one graph and all rows under it.
+        shared_bits: the code length of one graph, its weights and all rows under it.
         separate_bits: the sum of each group's own.
         bits_saved: the first less the second.
         shared_edges: those of every group.

@@ -19,6 +19,7 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u2212\u2013\u2014", "-")
     | dict.fromkeys("\u200b\ufeff$€£¥")
     | {"\u2019": "'"}
+    | {chr(code): chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)}  # full-width forms
 )
 _SPELLINGS = {
     mark: re.compile(
@@ -36,8 +37,10 @@ def readings(cell: Any) -> dict[str, float]:
         is_number = isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
         return dict.fromkeys(".,", float(cell)) if is_number else {}
     text = cell.translate(_PLAIN).strip()
-    if text.startswith("(") and text.endswith(")"):  # an accountant's minus
+    if text.startswith("(") and text.endswith(")"):  # accountants' ways to write a minus
         text = f"-{text[1:-1]}"
+    elif text.endswith("-"):
+        text = f"-{text[:-1]}"
     matches = {mark: spelling.fullmatch(text) for mark, spelling in _SPELLINGS.items()}
     return {mark: _value(match) for mark, match in matches.items() if match}
 

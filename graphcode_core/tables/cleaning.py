@@ -228,8 +228,8 @@ def _check_shapes(draft: _Draft, screen: bool, transform: str) -> None:
     elif len(unfit):
         remedy = "--screen" if transform == "rank" else "--transform rank or --screen"
         notice(
-            f"Far from normal, so their edges may mislead, are {len(unfit):,} of "
-            f"{draft.numbers.shape[1]:,} columns: {listed(unfit)}. Consider {remedy}."
+            f"Far from normal ({len(unfit):,} of {draft.numbers.shape[1]:,} columns): "
+            f"{listed(unfit)}. Their edges may mislead; consider {remedy}."
         )
 
 

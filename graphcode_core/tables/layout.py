@@ -1,6 +1,7 @@
 """Finding the header and the data among title rows, empty rows and footnotes."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import takewhile
@@ -66,7 +67,8 @@ def plain_text(cell: Any) -> str:
     """A label on one line, without the control characters that XML forbids."""
     if isinstance(cell, float) and cell.is_integer():
         cell = int(cell)
-    return "" if cell is None else _NOT_IN_A_NAME.sub(" ", str(cell)).strip()
+    text = "" if cell is None else unicodedata.normalize("NFC", str(cell))
+    return _NOT_IN_A_NAME.sub(" ", text).strip()
 
 
 def _is_blank(cell: Any) -> bool:
@@ -113,7 +115,10 @@ def _starts_with_header(rows: Rows) -> bool:
         for label, column in zip(first, columns, strict=True)
         if 2 * sum(map(is_text, column)) <= len(column)
     ]
-    if not numeric or any(is_text(label) for label, _ in numeric):
+    words = sum(is_text(label) for label, _ in numeric)
+    if words and words < sum(bool(readings(label)) for label, _ in numeric):
+        notice("The first row is mostly numbers, but is taken as names. If not, use --no-header.")
+    if words or not numeric:
         return True
     if _counts_up([label for label, _ in numeric]) and not any(
         _counts_up(row[-len(numeric) :]) for row in others

@@ -11,9 +11,10 @@ Points = NDArray[np.float64]
 
 ROW = 30  # the height of a dot with its label, in pixels
 _ASPECT = 1.45
-_SMALLEST_AREA = 340 * 240
-_ROOM = 3.6  # the canvas has this many times the area of its labels
+_SMALLEST_AREA = 440 * 300
+_ROOM = 3.4  # the canvas has this many times the area of its labels
 _MARGIN = 14
+_EVENING_ROUNDS = 4
 
 
 def place(widths: Points, weights: dict[tuple[int, int], float]) -> tuple[Points, Points]:
@@ -25,7 +26,8 @@ def place(widths: Points, weights: dict[tuple[int, int], float]) -> tuple[Points
     top = 0.0
     if linked:
         size[1] *= max(0.5, len(linked) / len(widths))
-        points[linked] = _separated(_spread(_forces(linked, weights)) * size, widths[linked])
+        rough = _spread(_forces(linked, weights))
+        points[linked] = _separated(_evened(rough * size, size), widths[linked])
         top = points[linked, 1].max() + 1.5 * ROW
     _shelve(points, widths, np.setdiff1d(np.arange(len(widths)), linked), top, size[0])
     points -= [(points[:, 0] - widths / 2).min(), points[:, 1].min() - ROW / 2]
@@ -53,6 +55,18 @@ def _spread(points: Points) -> Points:
     even = turned.argsort(axis=0).argsort(axis=0) / (len(points) - 1)
     true = (turned - turned.min(axis=0)) / (np.ptp(turned, axis=0) + 1e-9)
     return 0.7 * even + 0.3 * true
+
+
+def _evened(points: Points, size: Points) -> Points:
+    """A few rounds of Lloyd's relaxation, which fill the gaps and still leave clusters visible."""
+    side = np.linspace(0, 1, int(8 * np.sqrt(len(points))))
+    ground = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2) * size
+    for _ in range(_EVENING_ROUNDS):
+        _, owners = KDTree(points).query(ground)
+        sums = points.copy()
+        np.add.at(sums, owners, ground)
+        points = sums / (1 + np.bincount(owners, minlength=len(points)))[:, None]
+    return points
 
 
 def _separated(points: Points, widths: Points) -> Points:
