@@ -1,7 +1,11 @@
 """From the ids in a file to a graph with numbered vertices."""
 
+import os
 import re
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,6 +18,7 @@ from graphcode_core.limits import check_limit
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _DECIMAL = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?")
+_BLOCK = 1 << 16
 
 
 def build_graph(
@@ -45,14 +50,11 @@ def build_graph(
         numbers, names = _number_integers(ends.astype(np.int64, copy=False).ravel())
     else:
         numbers, names = _number_strings(ends, vertices)
-    count = vertices.stop - vertices.start if names is None else len(names)  # type: ignore[union-attr]
+    count = len(vertices) if names is None else len(names)
     if any(label is not None for label in labels):
-        ids = range(count) if names is None else list(names)
         label_of = dict(zip(map(str, vertices), labels, strict=True))
-        chosen = [label_of.get(name) for name in map(str, ids)]
-        texts = [
-            str(name) if label is None else label for name, label in zip(ids, chosen, strict=True)
-        ]
+        ids = map(str, range(count) if names is None else names)
+        texts = [name if (label := label_of.get(name)) is None else label for name in ids]
         if len(set(texts)) == count:
             names = _typed(texts)
         else:
@@ -102,24 +104,32 @@ def _number_integers(ids: NDArray[np.int64]) -> tuple[NDArray[Any], NDArray[np.i
         if len(names) == highest - lowest + 1:
             return np.subtract(ids, lowest, dtype=np.int32), names
         return (np.cumsum(present, dtype=np.int32) - 1).take(ids), names
-    position_bits = ids.size.bit_length()
-    if (highest - lowest).bit_length() + position_bits > 63:
-        names, ranks = np.unique(ids, return_inverse=True)
-        return ranks, names
-    # Sorting ids with their positions in the low bits is several times faster than argsort.
-    keys = ids - lowest
-    keys <<= position_bits
-    positions = np.arange(ids.size)
-    keys |= positions
-    keys.sort()
-    np.bitwise_and(keys, (1 << position_bits) - 1, out=positions)
-    keys >>= position_bits
-    starts = np.flatnonzero(np.concatenate([[True], keys[1:] != keys[:-1]]))
-    ranks = np.empty(ids.size, np.int32)
-    ranks[positions] = np.arange(len(starts), dtype=np.int32).repeat(
-        np.diff(starts, append=ids.size)
-    )
-    return ranks, keys[starts] + lowest
+    if ids.size < _BLOCK or lowest < 0:
+        return np.unique(ids, return_inverse=True)[::-1]
+    ordered = ids.astype(np.int32 if highest < 2**31 else np.int64)
+    ordered.sort()
+    names = ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])]
+    return _ranks(ids, names), names.astype(np.int64)
+
+
+def _ranks(ids: NDArray[np.int64], names: NDArray[Any]) -> NDArray[np.int32]:
+    """Like `searchsorted`, but several times faster: the high bits of an id say where to look."""
+    lowest = int(names[0])
+    shift = max(0, (int(names[-1]) - lowest).bit_length() - (2 * len(names)).bit_length())
+    sizes = np.bincount((names - lowest) >> shift)
+    starts = (sizes.cumsum() - sizes).astype(np.int32)
+
+    def look_up(block: NDArray[np.int64]) -> NDArray[np.int32]:
+        ranks = starts.take((block - lowest) >> shift)
+        missed = np.flatnonzero(names.take(ranks) != block)
+        for _ in range(3):  # few ids share their high bits with more names than this
+            ranks[missed] += 1
+            missed = missed[names.take(ranks[missed]) != block[missed]]
+        ranks[missed] = np.searchsorted(names, block[missed].astype(names.dtype))
+        return ranks
+
+    with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as threads:
+        return np.concatenate(list(threads.map(look_up, np.array_split(ids, ids.size // _BLOCK))))
 
 
 def _number_strings(ends: Sequence[str], vertices: Sequence[str]) -> tuple[NDArray[Any], list[Any]]:
@@ -131,9 +141,6 @@ def _number_strings(ends: Sequence[str], vertices: Sequence[str]) -> tuple[NDArr
 
 
 def _in_numeric_order(texts: list[str]) -> list[str]:
-    from decimal import Decimal
-    from itertools import pairwise
-
     texts = sorted(texts, key=Decimal)
     for one, other in pairwise(texts):
         if Decimal(one) == Decimal(other):

@@ -4,17 +4,19 @@ This is only a shortcut. It declines any text that is not plainly such a table, 
 then goes line by line, which also finds what to tell the user.
 """
 
+import os
 import re
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-_BLOCK = 1 << 17  # characters; the arrays of one block stay in the processor's cache
+_BLOCK = 1 << 18  # characters; the arrays of one block stay in the processor's cache
+_MAX_THREADS = 4  # NumPy releases the interpreter lock
 _MAX_DIGITS = 19
 _PADDING = b"0" * 24  # so that whole words can be loaded before the first number
-_EVERY_BYTE = 0x0101010101010101
-_LAST_BYTES = np.array([2**64 - 2 ** (64 - 8 * count) for count in range(9)], np.uint64)
 _SMALLEST = np.array([0, 0, *(10**power for power in range(1, _MAX_DIGITS))], np.int64)
 _COMMENT = re.compile(rb"^[ \t]*[#%].*\n", re.MULTILINE)
 
@@ -28,32 +30,41 @@ def integer_pairs(
     """
     if max(columns) >= width or not separator.isascii():
         return None
-    # The shortest row has one character and one separator for each id. Unused pages cost nothing.
-    pairs = np.empty((min(text.count("\n", start), (len(text) - start) // 4) + 1, 2), np.int64)
-    filled, mark = 0, separator.encode()
-    for block in _blocks(text, start):
-        if b'"' in block:
-            return None
-        if b"#" in block or b"%" in block:
-            block = _COMMENT.sub(b"", block)
-        if separator == " ":
-            block = block.replace(b"\t", b" ")
-        found = _parse(block, mark, width, columns)
-        if found is None:
-            found = _parse(_tidied(block, mark), mark, width, columns)
-        if found is None:
-            return None
-        pairs[filled : filled + len(found)] = found
-        filled += len(found)
-    return pairs[:filled]
+    parse = partial(_parse_block, text, separator.encode(), width, columns)
+    spans = list(_spans(text, start))
+    if len(spans) < 2:
+        return parse((start, len(text)))
+    parsed = []
+    with ThreadPoolExecutor(min(_MAX_THREADS, os.cpu_count() or 1)) as threads:
+        for pairs in threads.map(parse, spans):
+            if pairs is None:
+                threads.shutdown(cancel_futures=True)
+                return None
+            parsed.append(pairs)
+    return np.concatenate(parsed)
 
 
-def _blocks(text: str, start: int) -> Iterator[bytes]:
+def _spans(text: str, start: int) -> Iterator[tuple[int, int]]:
     while start < len(text):
         stop = text.find("\n", start + _BLOCK) + 1 or len(text)
-        block = text[start:stop].encode(errors="replace")
-        yield block if block.endswith(b"\n") else block + b"\n"
+        yield start, stop
         start = stop
+
+
+def _parse_block(
+    text: str, separator: bytes, width: int, columns: tuple[int, int], span: tuple[int, int]
+) -> NDArray[np.int64] | None:
+    block = text[slice(*span)].encode(errors="replace")
+    if b'"' in block:
+        return None
+    if not block.endswith(b"\n"):
+        block += b"\n"
+    if b"#" in block or b"%" in block:
+        block = _COMMENT.sub(b"", block)
+    if separator == b" " and b"\t" in block:
+        block = block.replace(b"\t", b" ")
+    pairs = _parse(block, separator, width, columns)
+    return _parse(_tidied(block, separator), separator, width, columns) if pairs is None else pairs
 
 
 def _tidied(block: bytes, separator: bytes) -> bytes:
@@ -85,8 +96,9 @@ def _parse(
     rows = np.count_nonzero(is_line_end)
     if len(stops) != rows * width or not is_line_end[stops[width - 1 :: width]].all():
         return None
-    lengths = np.diff(stops, prepend=-1) - 1
-    if separator == b" " and not lengths.all():
+    lengths = stops.copy()
+    lengths[1:] -= stops[:-1] + 1
+    if separator == b" " and width > 2 and not lengths.all():
         return None
     if (width, columns) != (2, (0, 1)):
         stops, lengths = (
@@ -101,21 +113,30 @@ def _numbers(
 ) -> NDArray[np.int64] | None:
     """The integers that end at `stops`, read eight digits to a machine word."""
     longest = int(lengths.max())
-    if longest > _MAX_DIGITS or not lengths.all():
+    if longest > _MAX_DIGITS or lengths.min() == 0:
         return None
     padded = _PADDING + block
     total = np.zeros(len(stops), np.uint64)
     for done in range(0, longest, 8):
-        words = np.ndarray(len(block), "<u8", padded, len(_PADDING) - done - 8, (1,))
+        size = 1 if longest - done == 1 else 8  # ids of nine digits are common, and a byte is quick
+        words = np.ndarray(len(block), f"<u{size}", padded, len(_PADDING) - done - size, (1,))
         digits = words.take(stops)
-        digits ^= ord("0") * _EVERY_BYTE
-        digits &= _LAST_BYTES.take(lengths - done, mode="clip")
+        digits ^= int.from_bytes(b"0" * size)
+        digits &= _masks(done, size).take(lengths)
         if digits.view(np.uint8).max() > 9:
             return None
-        total += _joined(digits) * 10**done
+        value = _joined(digits) if size == 8 else digits
+        total += value * np.uint64(10**done) if done else value
     numbers = total.view(np.int64)
     # A leading zero makes a number too small for its length, and an overflow makes it negative.
     return numbers if (numbers >= _SMALLEST.take(lengths)).all() else None
+
+
+@cache
+def _masks(done: int, size: int) -> NDArray[np.unsignedinteger]:
+    """For each length of number, the bytes that it fills in the word `done` digits from its end."""
+    filled = [min(max(length - done, 0), size) for length in range(_MAX_DIGITS + 1)]
+    return np.array([256**size - 256 ** (size - count) for count in filled], f"<u{size}")
 
 
 def _joined(digits: NDArray[np.uint64]) -> NDArray[np.uint64]:

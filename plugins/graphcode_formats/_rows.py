@@ -9,12 +9,14 @@ from typing import NamedTuple
 
 from graphcode_core.protocols import GraphcodeError
 
-COMMENT = re.compile(r'\s*([#%]|//|"# )')
+COMMENT = re.compile(r"\s*([#%]|//)")
 SPACED_COMMENT = re.compile(r"\s*([#%]+|//)(\s|$)")  # where names such as #tag occur
 SAMPLE = 200  # rows from which a layout is inferred
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eEdD][-+]?[0-9]++)?")
-_OPAQUE = re.compile(r'"[^"]*+"|\s\{.*')  # quoted text and NetworkX's attributes
+_HEAD = 1 << 16
+# Quoted fields and NetworkX's attributes, whose punctuation separates nothing.
+_OPAQUE = re.compile(r'(?<![^\s,;|])"(?:[^"]++|"")*+"(?![^\s,;|])| \{.*')
 _TWO_NUMBERS = re.compile(r"\s*+[0-9]++(\s++)[0-9]++(\s|$)")
 _PIPED_NAMES = re.compile(r"[^\s|]++\|\S++ ++[^\s|]++\|\S")  # as in "sp|P1|A sp|P2|B"
 _REMARK = re.compile(r"\s[#%](\s|$)")
@@ -73,8 +75,9 @@ def rows(
 
 def find_separator(text: str, comment: re.Pattern[str] = COMMENT) -> str:
     """The separator that most of the first lines have, or " " for white space."""
-    contents = (line for _, _, line in lines(text) if line.strip() and not comment.match(line))
-    sample = [_OPAQUE.sub("_", line[:10_000]).strip(" ") for line in islice(contents, SAMPLE)]
+    unquoted = _OPAQUE.sub("_", text[:_HEAD])
+    contents = (line for _, _, line in lines(unquoted) if line.strip() and not comment.match(line))
+    sample = [line.strip(" ") for line in islice(contents, SAMPLE)]
     gaps = [match[1] for match in map(_TWO_NUMBERS.match, sample) if match]
     if 2 * len(gaps) > len(sample) and any(gap != "\t" for gap in gaps):
         return " "  # whatever tabs or decimal commas come later in the rows
@@ -82,13 +85,8 @@ def find_separator(text: str, comment: re.Pattern[str] = COMMENT) -> str:
     present, _ = _regularity(sample, best)
     if best == "|" and all(map(_PIPED_NAMES.match, sample)):
         return " "
-    # Titles may outnumber the rows of a short file.
-    return (
-        best
-        if 2 * present > len(sample)
-        or (sample and best in sample[-1] and 3 * present >= len(sample))
-        else " "
-    )
+    under_titles = 3 * present >= len(sample) > 0 and best in sample[-1]
+    return best if 2 * present > len(sample) or under_titles else " "
 
 
 def _regularity(sample: list[str], separator: str) -> tuple[int, int]:

@@ -21,21 +21,20 @@ def root_signature(tag: str) -> str:
 
 
 def parse(document: str, handler: Handler) -> None:
-    """Give `handler` each tag without its prefix, and at its end the text that precedes that."""
+    """Give `handler` each tag without its prefix, and at its end the text directly within it."""
     parser = expat.ParserCreate()
-    pieces: list[str] = []
+    texts: list[list[str]] = []  # of each open element
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        pieces.clear()
+        texts.append([])
         handler.start(tag.rpartition(":")[2], attributes)
 
     def end(tag: str) -> None:
-        handler.end(tag.rpartition(":")[2], "".join(pieces))
-        pieces.clear()
+        handler.end(tag.rpartition(":")[2], "".join(texts.pop()))
 
     parser.StartElementHandler = start
     parser.EndElementHandler = end
-    parser.CharacterDataHandler = pieces.append
+    parser.CharacterDataHandler = lambda text: texts[-1].append(text)
     parser.EntityDeclHandler = parser.SkippedEntityHandler = _refuse_entity
     skipped = document[: len(document) - len(document.lstrip())]  # nothing may precede <?xml
     try:

@@ -44,7 +44,7 @@ class _Reader:
         self.owners: list[tuple[str, str]] = []  # the open graphs, nodes and edges, with node ids
         self.key = ""
         self.data_depth = 0  # what a <data> holds is not structure, whatever its tags
-        self.arcs_by_default = False
+        self.edge_defaults: list[bool] = []  # whether the edges of each open graph are directed
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         if self.data_depth:
@@ -66,6 +66,8 @@ class _Reader:
                 self._take_data(tag, text)
         elif tag in ("graph", "node", "edge"):
             self.owners.pop()
+            if tag == "graph":
+                self.edge_defaults.pop()
 
     def _add(self, tag: str, attributes: dict[str, str]) -> str:
         if not self.owners:
@@ -77,10 +79,10 @@ class _Reader:
             return graph.add_vertex(attributes.get("id"))
         if tag == "edge":
             graph.add_edge(attributes.get("source"), attributes.get("target"))
-            default = "true" if self.arcs_by_default else "false"
+            default = "true" if self.edge_defaults[-1] else "false"
             graph.directed |= attributes.get("directed", default) in ("true", "1")
         else:
-            self.arcs_by_default = attributes.get("edgedefault") == "directed"
+            self.edge_defaults.append(attributes.get("edgedefault") == "directed")
             if self.owners:
                 graph.dropped.add("nesting")
         return ""

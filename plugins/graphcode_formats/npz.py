@@ -83,6 +83,7 @@ class _Arrays:
 
 def _graph(arrays: _Arrays) -> Graph:
     matrix = _matrix(arrays)
+    matrix.sum_duplicates()
     matrix.eliminate_zeros()
     height, width = matrix.shape
     pairs = np.column_stack([matrix.row, matrix.col]).astype(np.int64)

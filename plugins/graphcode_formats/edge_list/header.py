@@ -133,7 +133,8 @@ def _is_alike(row: Row, others: list[Row]) -> bool:
 
 def _is_edge(row: Row, below: list[Row]) -> bool:
     ends = row.fields[:2]
-    return len(ends) == 2 and any(end in other.fields[:2] for other in below for end in ends)
+    recurs = any(end in other.fields[:2] for other in below for end in ends)
+    return len(ends) == 2 and (recurs or all(map(is_count, ends)))
 
 
 def _is_title(row: Row, below: list[Row], width: int) -> bool:

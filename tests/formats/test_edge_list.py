@@ -1,0 +1,204 @@
+import re
+
+import numpy as np
+import pytest
+
+from formats.named import edge_set, named_edges
+from graphcode_core import GraphcodeError
+from graphcode_formats._integers import integer_pairs
+
+NUMBERED = [(1, 2), (2, 3), (3, 1), (3, 4)]
+NAMED = [("Ann", "Bob"), ("Bob", "Cy"), ("Cy", "Ann"), ("Cy", "Di")]
+
+# What stands before the edges, and the form of each: {0} and {1} are its ends, {2} its index.
+DIALECTS = [
+    ("", "{0} {1}\n"),
+    ("", "  {0}   {1}  \r\n"),
+    ("", "{0}\t{1}\t\n\n"),
+    ("", "{0}\t\t{1}\n"),
+    ("", "{0}, {1}\r"),
+    ("", ",{0},{1},,\n"),
+    ("", "{0}|{1}\n"),
+    ("", '"{0}","{1}"\n'),
+    ("", '"{0}" "{1}" # a remark\n'),
+    ("", "{0} {1} # a remark\n# another\n"),
+    ("", "{0} {1} {{'weight': {2}, 'kind': 'a b'}}\n"),
+    ("", "{0} {1} 0.5 1700000000\n"),
+    ("", "{0};{1};0,5\n"),
+    ("# Nodes: 4 Edges: 4\n# FromNodeId\tToNodeId\n", "{0}\t{1}\n"),
+    ("% sym unweighted\n% 4 4 4\n", "{0} {1}\n"),
+    ("\ufeffSource,Target,Type\n", "{0},{1},Undirected\n"),
+    ("sep=;\nfrom;to\n", "{0};{1}\n"),
+    ("My network,,\nExported,2024,\n,,\nnode_1,node_2,weight\n", "{0},{1},3\n"),
+    ("Friends at school\n\nsource target\n", "{0} {1}\n"),
+    ("Friends at the school\n", "{0} {1}\n"),
+    ("Friends, enemies\nof mine\nsrc\tdst\n", "{0}\t{1}\n"),
+    (",source,target,weight\n", "{2},{0},{1},1\n"),
+    (",0,1\n", "{2},{0},{1}\n"),
+    ("id,weight,Target,Source\n", "e{2},5,{1},{0}\n"),
+    ('"from" "to"\n', '"{2}" "{0}" "{1}"\n'),
+    ("Person,Friend\n", "{0},{1}\n"),
+    ("protein1 protein2 combined_score\n", "{0} {1} 900\n"),
+    ("Kunde;Ware;Menge\n", "{0};{1};2\n"),
+    ("u v\n", "{0} {1}\n"),
+    ("source,target,note\n", '{0},{1},"two\nlines, and ""quotes"""\n'),
+    ("4 4\n", "{0} {1} 0.5\n"),
+    ("4\n4\n", "{0} {1}\n"),
+]
+
+
+@pytest.mark.parametrize("edges", [NUMBERED, NAMED], ids=["numbered", "named"])
+@pytest.mark.parametrize(("before", "form"), DIALECTS)
+def test_every_dialect_gives_the_same_edges(load, notices, edges, before, form):
+    graph = load(before + "".join(form.format(*edge, row) for row, edge in enumerate(edges)))
+    if before == "u v\n" and edges is NAMED:  # nothing tells this header from an edge
+        assert "header=true" in notices[0]
+    else:
+        assert (named_edges(graph), graph.vertices) == (edge_set(edges), 4)
+
+
+@pytest.mark.parametrize(
+    ("text", "edges"),
+    [
+        ("007 7\n7 8\n", [("007", "7"), ("7", "8")]),
+        ("-1 5\n5 400000000\n", [(-1, 5), (5, 400000000)]),
+        ("1 9223372036854775807\n", [(1, 2**63 - 1)]),
+        ("1 9223372036854775808\n", [("1", str(2**63))]),
+        ("C# F#\nF# a#b\n", [("C#", "F#"), ("F#", "a#b")]),
+        ("#ai #ml\n# remark\n#ml data\n", [("#ai", "#ml"), ("#ml", "data")]),
+        ("source,target\n#ai,Ann\nRoom # 2,Ann\n", [("#ai", "Ann"), ("Room # 2", "Ann")]),
+        ("New York\tSan Jose\nSan Jose\tNA\n", [("New York", "San Jose"), ("San Jose", "NA")]),
+        ("sp|P1|A sp|P2|B\nsp|P2|B sp|P3|C\n", [("sp|P1|A", "sp|P2|B"), ("sp|P2|B", "sp|P3|C")]),
+        ("a|b\nb|c\n", ["ab", "bc"]),
+        ("node1 node2\nnode3 node4\n", [("node1", "node2"), ("node3", "node4")]),
+        ("source a\na target\n", [("source", "a"), ("a", "target")]),
+        ("x y\na b 0.5\nb c 0.5\n", ["xy", "ab", "bc"]),
+        ("1 2 0,5\n2 3 1,5\n", [(1, 2), (2, 3)]),
+        ("1\t2\n2 3\n", [(1, 2), (2, 3)]),
+        ("0 1 1\n0 2 1\n1 2 1\n", [(0, 1), (0, 2), (1, 2)]),
+        ("from,to\n1,2\nfrom,to\n2,3\n", [(1, 2), (2, 3)]),
+        ("5 1\n", [(5, 1)]),
+    ],
+)
+def test_names_are_kept_as_written(load, text, edges):
+    assert named_edges(load(text)) == edge_set(edges)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "empty"),
+        ("# nothing\n", "no edges"),
+        ("1 2\n2 3\n3\n", "Line 3.*two vertices"),
+        ("1,2\n2,\n3,4\n", "Line 2.*two vertices"),
+        ("1 2 3\n2 3\n3 4 5 6\n4 5\n", "adjacency-list"),
+        ("a b\nNew York b\nb c\n", "Line 2.*Quote"),
+        ("source,target\na,b\nDoe, J,b\n", "Line 3.*Quote"),
+        ('a,b\nb,"c\n', "Line 2.*quote"),
+        ("a likes b\nb likes c\n", "sif"),
+        ("1 -> 2\n2 -- 3\n", "source=1,target=2"),
+        ("root 1\n1 2\n2 3\n", "header=false"),
+        ("Wer Wen\n" + "".join(f"n{end} n0\n" for end in range(30)), "header=false"),
+        ("# Nodes: 4 Edges: 9\n1 2\n2 3\n", "declares 9 edges but has 2"),
+        ("% sym unweighted\n% 9 4 4\n1 2\n2 3\n", "declares 9 edges but has 2"),
+        ("4 9\n1 2 0.5\n2 3 0.5\n", "declares 9 edges but has 2"),
+        ("4 6\n1 2\n2 3\n3 4\n", "declare 6 edges, but 3"),
+        ("4000000000 1\n1 2 0.5\n", "limit"),
+        ("digraph G {\n a -> b\n}\n", "DOT"),
+        ('{"nodes": [], "links": []}', "JSON"),
+        ("<!DOCTYPE html>\n<p>Not found</p>\n", "HTML"),
+    ],
+)
+def test_doubtful_files_are_refused_by_name(load, text, message):
+    with pytest.raises(GraphcodeError, match=rf"graph\.txt.*{message}"):
+        load(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("A title\nsource,target\n1,2\n", "Line 1.*title"),
+        ("u v\n1 2\n", "Line 1.*header=false"),
+        ("3 2\n1 2\n2 3\n", "Line 1.*numbers of vertices and edges"),
+        ("1 2\n2 3\n3 4\n4 5\nTotal 4\n", "Total"),
+        ("a b\n#b c\nb d\n", "comments=false"),
+        ("1 2.0\n2 3.0\n", "'2' and '2.0'"),
+        ("0.5,1.25\n2.5,0.75\n", "measurements"),
+        ("source,target\na,b\nc,\n", "Line 3 has one end"),
+        ("# Nodes: 9 Edges: 1\n1 2\n", "declares 9 vertices"),
+    ],
+)
+def test_guesses_draw_a_notice(load, notices, text, message):
+    load(text)
+    assert re.search(message, "\n".join(notices))
+
+
+@pytest.mark.parametrize(
+    ("text", "dropped"),
+    [
+        ("1 2\n2 3\n", set()),
+        ("1 2\n2 1\n2 3\n3 2\n3 3\n", set()),
+        ("# Directed graph\n1 2\n2 1\n", set()),
+        ("# Directed graph\n1 2\n2 3\n", {"directions"}),
+        ("1 2\n2 1\n2 3\n", {"directions"}),
+        ("% sym\n1 2\n2 1\n2 3\n", {"repeated edges"}),
+        ("1 2\n1 2\n", {"repeated edges"}),
+        ("1 2 {}\n", set()),
+        ("1 2 0.5 2020\n", {"weights", "attributes"}),
+        ("Source,Target,Type\n1,2,Directed\n", {"directions", "attributes"}),
+    ],
+)
+def test_what_is_not_kept_is_listed(load, text, dropped):
+    assert set(load(text).dropped) == dropped
+
+
+@pytest.mark.parametrize(
+    ("options", "text", "edges"),
+    [
+        ({"header": False}, "3 2\n1 2\n2 3\n", [(3, 2), (1, 2)]),
+        ({"header": True}, "a b\nb c\n", ["bc"]),
+        ({"source": 1, "target": 3}, "a likes b\nb likes c\n", ["ab", "bc"]),
+        ({"source": "wer", "target": "wen"}, "wann,wer,wen\nx,a,b\n", ["ab"]),
+        ({"separator": ":"}, "a b:c\n", [("a b", "c")]),
+        ({"comments": False}, "a b\n#b a\n", ["ab", ("#b", "a")]),
+    ],
+)
+def test_options_settle_doubt(load, options, text, edges):
+    assert named_edges(load(text, format={"edge-list": options})) == edge_set(edges)
+
+
+def test_a_count_line_gives_isolated_vertices(load):
+    assert load("5 2\n1 2\n2 3\n").vertex_names() == [1, 2, 3, 4, 5]
+
+
+def test_the_sides_of_a_konect_graph_stay_apart(load):
+    graph = load("% bip unweighted\n1 1\n2 1\n2 2\n", "out.sample")
+    assert named_edges(graph) == edge_set([(1, 3), (2, 3), (2, 4)])
+
+
+@pytest.mark.parametrize("highest", [30, 5000, 4 * 10**8, 2**63 - 1])
+def test_vertices_are_ordered_by_id_whatever_the_order_of_lines(load, highest):
+    random = np.random.default_rng(0)
+    ids = [*random.integers(highest, size=3000), *range(highest - 20, highest)]
+    pairs = random.choice(ids, (40_000, 2)).tolist()
+    graph = load("".join(f"{one}\t{other}\n" for one, other in pairs))
+    assert graph.vertex_names() == sorted({end for pair in pairs for end in pair})
+    assert named_edges(graph) == edge_set(pairs)
+
+
+def test_a_fault_far_down_is_found_by_line(load):
+    with pytest.raises(GraphcodeError, match="Line 50001,"):
+        load("10 20\n" * 50_000 + "7\n8 9 10\n" + "10 20\n" * 10)
+
+
+def test_the_integer_shortcut_agrees_with_int_or_declines():
+    random, accepted = np.random.default_rng(1), 0
+    alphabet = np.array(list("0123456789" * 9 + "-/:é"))
+    for _ in range(1000):
+        digits = random.integers(1, random.integers(2, 22), size=6)
+        fields = ["".join(random.choice(alphabet, size)) for size in digits]
+        found = integer_pairs("{} {}\n{} {}\n{} {}".format(*fields), 0, " ", 2)
+        plain = all(f.isdigit() and str(int(f)) == f and int(f) < 2**63 for f in fields)
+        assert (found.ravel().tolist() == list(map(int, fields))) if plain else found is None
+        accepted += plain
+    assert accepted > 20

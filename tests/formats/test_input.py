@@ -1,0 +1,151 @@
+"""Archives, encodings and the choice of a format."""
+
+import bz2
+import gzip
+import io
+import lzma
+import subprocess
+import sys
+import tarfile
+import zipfile
+
+import pytest
+
+from formats.named import edge_set, named_edges
+from graphcode_core import Graph, GraphcodeError, read, register, write
+from graphcode_core.limits import LIMITS
+from graphcode_core.protocols.formats import Format, build_graph
+from graphcode_core.reading.source import read_bytes
+from graphcode_core.reading.text import decode_text
+
+SIF = b"a pp b\nb pp c\n"  # known only by its file's name
+
+
+def zipped(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()
+
+
+def tarred(files):
+    content = io.BytesIO()
+    with tarfile.open(fileobj=content, mode="w:bz2") as archive:
+        for name, data in files.items():
+            member = tarfile.TarInfo(name)
+            member.size = len(data)
+            archive.addfile(member, io.BytesIO(data))
+    return content.getvalue()
+
+
+PACKED = {
+    "a.sif.gz": gzip.compress(SIF),
+    "a.SIF.bz2": bz2.compress(SIF),
+    "a.sif": lzma.compress(SIF),
+    "a.zip": zipped({"x/a.sif.gz": gzip.compress(SIF), "readme.html": "hi", "__MACOSX/._a": "?"}),
+    "a.tar.bz2": tarred({"./x/a.sif": SIF, "./x/about.txt": b"Two edges."}),
+}
+
+
+@pytest.mark.parametrize("name", PACKED)
+def test_packed_files_are_read_and_every_truncation_is_refused(load, name):
+    assert named_edges(load(PACKED[name], name)) == edge_set(["ab", "bc"])
+    for size in range(10, len(PACKED[name])):
+        with pytest.raises(GraphcodeError, match="cut short"):
+            load(PACKED[name][:size], name, format="sif")
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress, lambda data: zipped({"a": data})])
+def test_the_unpacked_size_is_limited(load, monkeypatch, pack):
+    monkeypatch.setitem(LIMITS, "unpacked bytes", 1000)
+    with pytest.raises(GraphcodeError, match="limit is 1,000"):
+        load(pack(b"1 2\n" * 1000))
+
+
+def test_an_archive_of_two_graphs_is_refused(load):
+    with pytest.raises(GraphcodeError, match=r"a\.sif, b\.sif"):
+        load(zipped({"a.sif": SIF, "b.sif": SIF}), "both.zip")
+
+
+def test_a_workbook_is_left_packed(tmp_path):
+    workbook = zipped({"[Content_Types].xml": "<Types/>"})
+    (tmp_path / "a.xlsx").write_bytes(workbook)
+    assert read_bytes(tmp_path / "a.xlsx") == workbook
+
+
+@pytest.mark.parametrize(("name", "message"), [("none.txt", "no file"), (".", "is a folder")])
+def test_what_is_no_file_is_named(tmp_path, name, message):
+    with pytest.raises(GraphcodeError, match=message):
+        read(tmp_path / name)
+
+
+def test_standard_input_is_unpacked_and_recognised(monkeypatch):
+    packed = gzip.compress(b"p edge 3 1\ne 1 2\n")
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(packed)))
+    assert read("-").vertices == 3
+
+
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "utf-32-le"])
+def test_unicode_needs_no_notice(notices, encoding, line_end):
+    text = "Zoë,名前\nb,c\n"
+    assert (decode_text(text.replace("\n", line_end).encode(encoding)), notices) == (text, [])
+
+
+@pytest.mark.parametrize(
+    ("encoding", "text"),
+    [
+        ("cp1252", "a,b\nZoë,Müller\n"),
+        ("cp1251", "a,b\nМосква,Новосибирск\nЕкатеринбург,Казань\nНижний Новгород,Самара\n"),
+        ("cp932", "a,b\n東京都,おおさか\nさいたま市,よこはま市\nながの県,ひろしま県\n"),
+    ],
+)
+def test_a_code_page_is_guessed_with_a_notice(notices, encoding, text):
+    assert decode_text(text.encode(encoding)) == text
+    assert f"Line 2 is not UTF-8, so the file was read as {encoding}" in notices[0]
+
+
+def test_a_given_or_declared_encoding_is_obeyed(load, notices):
+    assert load("Łódź a\n".encode("cp1250"), encoding="cp1250").vertex_names() == ["a", "Łódź"]
+    xml = '<?xml version="1.0" encoding="latin2"?><gexf><graph><node id="Ł"/></graph></gexf>'
+    assert load(xml.encode("iso-8859-2")).vertex_names() == ["Ł"]
+    assert not notices
+
+
+@pytest.mark.parametrize(
+    ("data", "encoding", "message"),
+    [
+        (b"a\n\xff", "utf-8", "Line 2"),
+        (b"a", "nonsense", "no text encoding"),
+        (bytes(range(256)), None, "binary"),
+    ],
+)
+def test_text_that_cannot_be_decoded_is_refused(data, encoding, message):
+    with pytest.raises(GraphcodeError, match=message):
+        decode_text(data, encoding)
+
+
+def test_a_registered_format_is_chosen_by_its_extension(load, tmp_path):
+    class Arrows(Format):
+        name = "arrows"
+        extensions = (".arrows",)
+
+        def read(self, source):
+            return build_graph(source.text.replace(">", " ").split())
+
+    register(Arrows())
+    assert named_edges(load("a>b b>c", "a.arrows")) == edge_set(["ab", "bc"])
+    with pytest.raises(GraphcodeError, match="cannot write"):
+        write(Graph(1), tmp_path / "b.arrows", format="arrows")
+
+
+def test_plain_files_are_read_with_numpy_alone(tmp_path):
+    (tmp_path / "a.txt").write_text("1 2\n2 3\n")
+    (tmp_path / "a.mtx").write_text("3 3 1\n1 2\n")
+    script = (
+        "import sys, graphcode_core as g; g.read('a.txt'); g.read('a.mtx'); print(*sys.modules)"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
+    heavy = {"numba", "pandas", "scipy", "igraph", "networkx", "charset_normalizer", "pydantic"}
+    assert heavy & set(loaded.split()) == set()
