@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graphcode_core import registry
+from graphcode_core.coding.composition import compose
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import notice
 from graphcode_core.graph import Graph
 from graphcode_core.plugin import Plugin
 from graphcode_core.registry import PluginChoice
 from graphcode_core.selection.completion import complete
-from graphcode_core.selection.predictive import PSEUDO_ROWS
+from graphcode_core.selection.predictive import PSEUDO_ROWS, prior_variances
 from graphcode_core.selection.samples import Adjacency, Arranged, Matrix, arrange, one_thread
 from graphcode_core.selection.search import Candidate, search
 from graphcode_core.selection.trial import Problem, graph_of
@@ -32,7 +33,7 @@ class Selection:
     Attributes:
         graph: vertex i is column i.
         precision, covariance: shape (p, p). The completion of the sample covariance, with its
-            correlations shrunk by N / (N + 4) so that it exists for any graph.
+            correlations shrunk by at most 4 / (N + 4) so that it exists for any graph.
         partial_correlations: shape (p, p), zero off the graph and one on the diagonal.
         candidates: every graph that was scored, path by path with falling penalties.
         chosen: the one with the lowest score.
@@ -93,11 +94,9 @@ def select_graph(
 
 def check_graph_cost(coder: str, graph_cost: str) -> None:
     """Fail before any fit if graphs cannot be measured this way."""
-    from graphcode_core.coding.length import graph_bits
-
     if graph_cost not in ("labelled", "structure"):
         raise GraphcodeError(f"The graph cost is 'labelled' or 'structure', not {graph_cost!r}.")
-    graph_bits(Graph(2, [(0, 1)]), coder, graph_cost == "labelled")
+    compose(coder)
 
 
 def _estimators(choices: Sequence[PluginChoice]) -> list[Any]:
@@ -117,9 +116,10 @@ def _as_choice(plugin: Plugin) -> PluginChoice:
 def _model(table: Arranged, adjacency: Adjacency) -> tuple[Graph, Matrix, Matrix, Matrix]:
     """The graph, precision, covariance and partial correlations, as the caller had the columns."""
     samples, columns, deviations = table
-    moments = samples.correlation * (samples.rows / (samples.rows + PSEUDO_ROWS))
-    np.fill_diagonal(moments, 1.0)
-    standard = complete(moments, adjacency)
+    scatter = samples.rows * samples.correlation + np.diag(PSEUDO_ROWS * prior_variances(samples))
+    standard = complete(
+        scatter / np.sqrt(np.outer(scatter.diagonal(), scatter.diagonal())), adjacency
+    )
     inverse = np.linalg.inv(standard)
     units = np.outer(deviations[columns], deviations[columns])
     roots = np.sqrt(np.diag(standard))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from graphcode_core.plugin import Plugin
+from graphcode_core.registry import PluginChoice
 from graphcode_core.selection.predictive import PSEUDO_ROWS
 from graphcode_core.selection.samples import Adjacency, Matrix, Samples
 
@@ -88,7 +89,7 @@ class Criterion(Plugin, ABC):
     """
 
     kind = "criterion"
-    estimators: ClassVar[tuple[str, ...]] = ("glasso",)
+    estimators: ClassVar[Sequence[PluginChoice]] = ("glasso",)
     stride: int = 1
     patience: int = 40
 

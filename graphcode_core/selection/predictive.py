@@ -25,6 +25,8 @@ from graphcode_core.selection.samples import Adjacency, Matrix, Samples, arrange
 PSEUDO_ROWS = 4.0
 _FIRST_ROWS = 2
 _GROWTH = 1.25
+_PRIOR_VARIANCES = 0.25 ** np.arange(8)
+_PRIOR_PRICE = 6.0  # in deviance, about 4 bits, for naming any but the first
 _LEAST_PSEUDO_ROWS = 1e-6  # keeps the moments of fewer rows than columns invertible
 _TOLERANCE = 0.01  # per vertex and block; keeps a length within about 0.005 bits a vertex
 _LARGE_CORE = 200  # from here on, return to Python after every block so that Ctrl-C works
@@ -52,7 +54,7 @@ class PredictiveCode:
     """The code for one table, which measures any number of graphs and each only once.
 
     Args:
-        pseudo_rows: how many rows' worth of the identity every fit starts from.
+        pseudo_rows: how many rows of independent columns every fit starts from.
         blocks: None to refit whenever the rows seen have grown by a quarter. With a number, the
             first p / 4 rows are coded as independent and the rest in that many equal blocks.
     """
@@ -64,7 +66,7 @@ class PredictiveCode:
         pseudo_rows = max(pseudo_rows, _LEAST_PSEUDO_ROWS)
         self._counts = np.array(ends) + pseudo_rows
         self._scatters = np.empty((len(ends), samples.columns, samples.columns))
-        scatter = pseudo_rows * np.eye(samples.columns)
+        scatter = np.diag(pseudo_rows * prior_variances(samples))
         for index, rows in enumerate(np.split(samples.values, ends)[:-1]):
             scatter = np.add(scatter, rows.T @ rows, out=self._scatters[index])
         opening = np.square(samples.values[: ends[0]]).sum()
@@ -91,6 +93,30 @@ class PredictiveCode:
         if not math.isfinite(deviance):
             raise ArithmeticError("the first rows are too few to fit so dense a graph")
         return deviance
+
+
+def prior_variances(samples: Samples) -> Matrix:
+    """The variance of each column in the pseudo-rows: 1, unless another column all but fixes it.
+
+    Pseudo-rows of unit variance would drown what is left of such a column, and false edges would
+    then pay by averaging their noise away. So each column takes the variance under which it and
+    its closest partner are coded most briefly.
+    """
+    strengths = np.abs(samples.correlation - np.eye(samples.columns))
+    own, partner = samples.values, samples.values[:, strengths.round(9).argmax(axis=1)]
+    starts = np.array([0, *_block_ends(samples, None)])
+    products = ((own, own), (partner, partner), (own, partner))
+    # Each has shape (blocks, p): a pair's scatter in a block, and then in all before it.
+    new = np.array([np.add.reduceat(one * other, starts[:-1]) for one, other in products])
+    (new_own, new_partner, new_cross), old = new[:, 1:], new.cumsum(axis=1)[:, :-1]
+    ridges = PSEUDO_ROWS * _PRIOR_VARIANCES[:, None, None]
+    (old_own, old_partner), old_cross = old[:2, None] + ridges, old[2]
+    rows, seen = np.diff(starts)[1:, None], starts[1:-1, None] + PSEUDO_ROWS
+    determinants = old_own * old_partner - old_cross**2
+    errors = new_own * old_partner + new_partner * old_own - 2 * new_cross * old_cross
+    deviances = (rows * np.log(determinants) + seen * errors / determinants).sum(axis=1)
+    deviances[1:] += _PRIOR_PRICE
+    return np.where(strengths.any(axis=1), _PRIOR_VARIANCES[deviances.argmin(axis=0)], 1.0)
 
 
 def _block_ends(samples: Samples, blocks: int | None) -> list[int]:

@@ -56,7 +56,7 @@ def arrange(table: ArrayLike, seed: int) -> Arranged:
     varying = np.flatnonzero(deviations)
     values = values[:, varying]
     correlation = values.T @ values / len(values)
-    order = np.argsort(_column_keys(values, correlation), kind="stable")
+    order = np.argsort(-_column_keys(values, correlation), kind="stable")
     values, correlation = values[:, order], correlation[np.ix_(order, order)]
 
     random = np.random.default_rng(seed)
@@ -81,6 +81,10 @@ def _thread_pools() -> Any:
 
 
 def _column_keys(values: Matrix, correlation: Matrix) -> Matrix:
+    """Larger for better connected columns.
+
+    Those go first. The other way round, a graph coder would learn for free whom to pass over.
+    """
     echoes = values @ correlation
     row_weights = np.sqrt(1 + np.abs(np.einsum("ij,ij->i", echoes, values)))
     return row_weights @ np.sqrt(1 + np.abs(echoes) + np.abs(values))

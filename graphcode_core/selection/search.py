@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import notice, progress
+from graphcode_core.registry import options_of
 from graphcode_core.selection.kinds import Criterion, Estimator, Fit
 from graphcode_core.selection.samples import Adjacency
 from graphcode_core.selection.trial import Attempt, Problem
 
 _DENSER = 1.05  # a graph counts against a path only if it has this many times the best's edges
-_FAR_DENSER = 2.0  # and so does one that trails another path's best with this many times its edges
+_FAR_DENSER = 1.25  # and so does one that trails another path's best with this many times its edges
 _MAX_FAILURES = 5  # in a row
 
 
@@ -21,7 +22,8 @@ class Candidate:
     """One graph on one estimator's path.
 
     Attributes:
-        estimator: the plugin's name.
+        estimator: the plugin's name. If it is in the pool more than once, the options that
+            differ from the first's follow, as in "stepwise(attachment=1.5)".
         penalty: on the estimator's own scale.
         edges: how many the graph has.
         score: the criterion's value, which for `mdl` is the sum of the next two. Lowest is best.
@@ -51,7 +53,8 @@ class _Point(NamedTuple):
 
 def search(problem: Problem, estimators: Sequence[Estimator], criterion: Criterion) -> Outcome:
     """The best-scoring graph of all paths. A tie goes to the one found first."""
-    paths = [_Path(problem, estimator, criterion) for estimator in estimators]
+    labelled = {_label(estimator, estimators): estimator for estimator in estimators}
+    paths = [_Path(problem, label, estimator, criterion) for label, estimator in labelled.items()]
     leader: _Path | None = None
     with progress("Selecting a graph", len(paths) + 1) as report:
         for done, path in enumerate(paths, 1):
@@ -71,6 +74,13 @@ def search(problem: Problem, estimators: Sequence[Estimator], criterion: Criteri
     return Outcome(candidates, leader.best.candidate, leader.best.fit.adjacency)
 
 
+def _label(estimator: Estimator, pool: Sequence[Estimator]) -> str:
+    first = options_of(next(other for other in pool if other.name == estimator.name))
+    options = options_of(estimator).items()
+    changes = ", ".join(f"{key}={value}" for key, value in options if value != first.get(key))
+    return f"{estimator.name}({changes})" if changes else estimator.name
+
+
 def _beats(point: _Point, other: _Point | None) -> bool:
     return other is None or point.candidate.score < other.candidate.score
 
@@ -85,7 +95,10 @@ def _trails(point: _Point, other: _Point | None, density: float) -> bool:
 class _Path:
     """One estimator's penalties, and what has been found at them so far."""
 
-    def __init__(self, problem: Problem, estimator: Estimator, criterion: Criterion) -> None:
+    def __init__(
+        self, problem: Problem, label: str, estimator: Estimator, criterion: Criterion
+    ) -> None:
+        self.label = label
         self.problem, self.estimator, self.criterion = problem, estimator, criterion
         self.candidates: dict[int, Candidate] = {}
         self.failures: list[str] = []
@@ -137,7 +150,7 @@ class _Path:
         except Exception as error:
             self.failures.append(f"{stage} at penalty {penalty:.3g} ({_describe(error)})")
             return None
-        candidate = Candidate(self.estimator.name, penalty, trial.edges, score, **trial.lengths)
+        candidate = Candidate(self.label, penalty, trial.edges, score, **trial.lengths)
         point = _Point(step, candidate, trial.fit, start)
         if score < math.inf:
             self.candidates[step] = candidate
@@ -149,7 +162,7 @@ class _Path:
         others = len(self.failures) - 1
         more = f", and at {others} more" if others else ""
         return (
-            f"The estimator '{self.estimator.name}' failed while {self.failures[0]}{more}. "
+            f"The estimator '{self.label}' failed while {self.failures[0]}{more}. "
             "What failed was skipped."
         )
 
@@ -157,7 +170,7 @@ class _Path:
         best, last = self.best, len(self.penalties) - 1
         if best and 0 < best.step == last and best.candidate.edges < self.all_pairs:
             return [
-                f"The best graph lies at the last penalty of '{self.estimator.name}', "
+                f"The best graph lies at the last penalty of '{self.label}', "
                 f"{best.candidate.penalty:.3g}. A denser one may be better still."
             ]
         return []

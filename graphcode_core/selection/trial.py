@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from graphcode_core.coding.length import graph_bits
 from graphcode_core.graph import Graph
 from graphcode_core.selection.completion import complete
 from graphcode_core.selection.kinds import Estimator, Fit
@@ -41,8 +42,6 @@ class Attempt:
         self._problem, self._estimator, self._penalty = problem, estimator, penalty
 
     def graph_bits(self) -> float:
-        from graphcode_core.coding.length import graph_bits
-
         problem, adjacency = self._problem, self.fit.adjacency
         key = (problem.coder, problem.labelled, np.packbits(adjacency).tobytes())
         if key not in problem.graph_lengths:

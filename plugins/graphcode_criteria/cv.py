@@ -13,17 +13,20 @@ class CrossValidation(Criterion):
 
     Options:
         folds: how many. With fewer rows than this, each row is a fold.
+        patience: how far past its best a path is searched.
     """
 
     name = "cv"
     stride = 4
-    patience = 2
 
     folds: int = 5
+    patience: int = 2
 
     def __post_init__(self) -> None:
-        if self.folds < 2:
-            raise GraphcodeError("The criterion 'cv' needs at least 2 folds.")
+        if self.folds < 2 or self.patience < 1:
+            raise GraphcodeError(
+                "The criterion 'cv' needs 2 folds or more, and patience from 1 up."
+            )
 
     def score(self, trial: Trial) -> float:
         values, total = trial.samples.values, 0.0

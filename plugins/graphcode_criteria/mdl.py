@@ -9,14 +9,20 @@ class Mdl(Criterion):
     """Minimum description length: the bits of the graph plus those of the data given the graph.
 
     Options:
-        pseudo_rows: how many rows' worth of the identity every fit starts from.
+        pseudo_rows: how many rows of independent columns every fit starts from.
         blocks: None to refit whenever the rows seen have grown by a quarter. With a number, the
             first p / 4 rows are coded as independent and the rest in that many equal blocks.
         stride, patience: how closely and how far the paths are searched.
     """
 
     name = "mdl"
-    estimators = ("stepwise",)
+    estimators = (
+        "stepwise",
+        {"stepwise": {"attachment": 1.5}},  # proposes hubs, which a coder of degrees can reward
+        "neighbourhood",
+        "adaptive-glasso",
+        "glasso",
+    )
 
     pseudo_rows: float = 4.0
     blocks: int | None = None

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphcode_core.protocols import compiled, kernel
+from graphcode_core.protocols import kernel
 from graphcode_core.protocols.selection import Fit
 from graphcode_estimators._lasso import Matrix, new_workspace, solve
 
 _MAX_SWEEPS = 1000
-_INNER = 1.0
 
 
 class State(NamedTuple):
@@ -28,8 +27,10 @@ def graphical_lasso(
         start = State(np.eye(len(correlation)), np.zeros_like(correlation))
     state = State(_feasible(correlation, penalties, start.covariance), start.coefficients.copy())
     residuals = np.empty(len(correlation))
+    # Tighter inner solves save sweeps, and errors near a penalty's size would lose definiteness.
+    inner = min(tolerance / 10, np.min(penalties, where=penalties > 0, initial=1.0) / 1000)
     for _ in range(_MAX_SWEEPS):
-        change = _sweep(correlation, penalties, *state, residuals, tolerance * _INNER)
+        change = _sweep(correlation, penalties, *state, residuals, inner)
         if not residuals.min() > 0:
             raise ArithmeticError("the correlations are too near singular for this penalty")
         if change <= tolerance:
@@ -67,25 +68,20 @@ def _sweep(
     tolerance: float,
 ) -> float:
     """Solve for each row and column of the covariance in turn. Returns the largest change."""
-    work = new_workspace(len(correlation))
-    change = 0.0
-    for vertex in range(len(correlation)):
-        target, row = correlation[vertex], coefficients[vertex]
+    size = len(correlation)
+    work, changes = new_workspace(size), np.zeros(size)
+    for vertex in range(size):
+        target, row, fitted = correlation[vertex], coefficients[vertex], work.fitted
         count = solve(covariance, target, penalties[vertex], vertex, row, tolerance, work)
-        work.fitted[vertex] = residuals[vertex] = covariance[vertex, vertex]
+        fitted[vertex] = residuals[vertex] = covariance[vertex, vertex]
         for place in range(count):
-            residuals[vertex] -= work.coefficients[place] * work.fitted[work.columns[place]]
-        change = max(change, _replace(covariance, vertex, work.fitted))
-    return change
-
-
-@compiled(inline=True)
-def _replace(covariance: Matrix, vertex: int, values: Matrix) -> float:
-    change = 0.0
-    for other in range(len(values)):
-        change = max(change, abs(values[other] - covariance[vertex, other]))
-        covariance[vertex, other] = covariance[other, vertex] = values[other]
-    return change
+            residuals[vertex] -= work.coefficients[place] * fitted[work.columns[place]]
+        for other in range(size):  # apart from the next loop, so that it is vectorised
+            changes[other] = max(changes[other], abs(fitted[other] - covariance[vertex, other]))
+            covariance[vertex, other] = fitted[other]
+        for other in range(size):
+            covariance[other, vertex] = fitted[other]
+    return changes.max()
 
 
 def _precision(coefficients: Matrix, residuals: Matrix) -> Matrix:

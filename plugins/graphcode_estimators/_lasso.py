@@ -20,6 +20,7 @@ class Workspace(NamedTuple):
     coefficients: Matrix
     gradient: Matrix
     fitted: Matrix  # for all columns: gram @ coefficients
+    enters: NDArray[np.bool_]  # for all columns: whether it should be active and is not
 
 
 @compiled
@@ -30,6 +31,7 @@ def new_workspace(size: int) -> Workspace:
         np.empty(size),
         np.empty(size),
         np.empty(size),
+        np.empty(size, np.bool_),
     )
 
 
@@ -51,17 +53,22 @@ def solve(
     for column in range(len(target)):
         work.columns[count] = column
         count += coefficients[column] != 0
-    while True:
+    for _ in range(_MAX_PASSES):
         _descend(gram, target, penalties, coefficients, count, tolerance, work)
-        count = kept = _drop_zeros(coefficients, count, work)
+        count = _drop_zeros(coefficients, count, work)
         _combine(gram, count, work)
         work.fitted[vertex] = target[vertex]
-        for column in range(len(target)):
-            if abs(target[column] - work.fitted[column]) > penalties[column] + tolerance:
-                work.columns[count] = column
-                count += coefficients[column] == 0
-        if count == kept:
+        entrants = 0
+        for column in range(len(target)):  # branch-free, since there are seldom any
+            excess = abs(target[column] - work.fitted[column]) - penalties[column]
+            work.enters[column] = enters = (excess > tolerance) & (coefficients[column] == 0)
+            entrants += enters
+        if entrants == 0:
             return count
+        for column in range(len(target)):
+            work.columns[count] = column
+            count += work.enters[column]
+    raise ArithmeticError("the lasso did not converge")
 
 
 @compiled(inline=True)

@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,24 +9,33 @@ from graphcode_core.protocols import GraphcodeError, compiled, hookimpl, kernel
 from graphcode_core.protocols.selection import Estimator, Fit, Samples
 
 Matrix = NDArray[np.float64]
-Adjacency = NDArray[np.bool_]
 
-_STEP = 0.96
-_LOWEST = 2.0
+_LOWEST = 2.0  # the AIC's price of a parameter
+_FINE_STEP, _COARSE_STEP = 1.04, 1.25
 _RIDGE_ROWS = 1.0  # keeps every regression solvable, whatever its size
-_TIE = 1e-7  # gains closer than this are equal, so that rounding decides nothing
-_STAGE = 0.7
+_TIE = 1e-7  # profits closer than this are equal, so that rounding decides nothing
+_NEARLY_BEST = 0.7  # one round makes the changes that bring this share of the best one's profit
+_HUB_DEGREE = 24  # a larger regression is costly and counts for little, so is solved once a round
+
+
+class _Search(NamedTuple):
+    adjacency: NDArray[np.bool_]
+    degrees: NDArray[np.int64]
+    gains: Matrix  # [i, j]: what column j gains, or has gained, in the regression of column i
+    removed: NDArray[np.bool_]  # these edges stay out, so that the search must end
+    discounts: Matrix  # off an edge's penalty, by the degree of an end
 
 
 @dataclass(frozen=True)
 class Stepwise(Estimator):
     """Add and remove edges by what they gain in the regressions of their two ends.
 
-    The penalty is the gain that an edge must bring, on the chi-squared scale.
+    The penalty is the gain that an edge must bring, on the chi-squared scale. The end with fewer
+    neighbours counts for more: a hub's other neighbours hide most of what one more would add.
 
     Options:
         attachment: how much cheaper an edge is at a vertex that already has many. At 0 all edges
-            cost the same; at 1 an edge's prior odds grow in proportion to its ends' degrees.
+            cost the same. An edge's prior odds grow as its ends' degrees to this power.
     """
 
     name = "stepwise"
@@ -33,27 +43,36 @@ class Stepwise(Estimator):
     attachment: float = 0.0
 
     def __post_init__(self) -> None:
-        if not self.attachment >= 0:
+        if not 0 <= self.attachment < np.inf:
             raise GraphcodeError("The estimator 'stepwise' needs an attachment of 0 or more.")
 
     def penalties(self, samples: Samples) -> Sequence[float]:
+        strongest = np.abs(np.triu(samples.correlation, 1)).max() / (1 + _RIDGE_ROWS / samples.rows)
+        largest_gain = -samples.rows * np.log1p(-(strongest**2))
         # Twice the gain at which an edge pays for its place and its parameter.
-        highest = 2 * np.log(samples.rows * samples.columns**2)
-        count = int(np.log(_LOWEST / highest) / np.log(_STEP)) + 1
-        return (highest * _STEP ** np.arange(count)).tolist()
+        ample = 2 * np.log(samples.rows * samples.columns**2)
+        rising = [_LOWEST]
+        while rising[-1] <= largest_gain:
+            rising.append(rising[-1] * (_FINE_STEP if rising[-1] < ample else _COARSE_STEP))
+        return rising[::-1]
 
     def fit(self, samples: Samples, penalty: float, start: Fit | None) -> Fit:
         moments = samples.correlation + np.eye(samples.columns) * (_RIDGE_ROWS / samples.rows)
         if start is None:
-            adjacency = np.zeros(moments.shape, bool)
-            gains = _first_gains(moments, samples.rows)
-        else:
-            adjacency, gains = start.adjacency.copy(), start.state.copy()
+            start = Fit(np.zeros(moments.shape, bool), state=_first_gains(moments, samples.rows))
         degrees = np.arange(samples.columns)
-        discounts = 2 * self.attachment * np.log((1 + degrees) / (1 - degrees / samples.columns))
-        while _improve(moments, samples.rows, penalty, discounts, adjacency, gains):
-            pass
-        return Fit(adjacency, state=gains)
+        search = _Search(
+            start.adjacency.copy(),
+            start.adjacency.sum(axis=1),
+            start.state.copy(),
+            np.zeros_like(start.adjacency),
+            2 * self.attachment * np.log((1 + degrees) / (1 - degrees / samples.columns)),
+        )
+        while True:
+            # Degrees count relative to their mean, or each edge would make all others cheaper.
+            price = penalty + 4 * self.attachment * np.log1p(search.degrees.mean())
+            if not _improve(moments, samples.rows, price, search):
+                return Fit(search.adjacency, state=search.gains)
 
 
 @kernel(allocates=True)
@@ -65,54 +84,42 @@ def _first_gains(moments: Matrix, rows: int) -> Matrix:
 
 
 @kernel(allocates=True)
-def _improve(
-    moments: Matrix,
-    rows: int,
-    penalty: float,
-    discounts: Matrix,
-    adjacency: Adjacency,
-    gains: Matrix,
-) -> bool:
-    """Make the best change at each vertex, if it is among the best of all. False if none helps.
-
-    Every change raises the penalised pseudo-likelihood, so the search ends.
-    """
-    size = len(moments)
-    degrees = adjacency.sum(axis=1)
-    profits = np.empty(size)
-    for vertex in range(size):
-        profits[vertex] = _best_change(vertex, penalty, discounts, adjacency, gains, degrees)[0]
-    if profits.max() <= _TIE:
+def _improve(moments: Matrix, rows: int, price: float, search: _Search) -> bool:
+    """Make the best change at each vertex, if it is among the best of all. False if none helps."""
+    adjacency = search.adjacency
+    profits = np.array([_best_change(vertex, price, search)[0] for vertex in range(len(moments))])
+    if profits.max() == 0:
         return False
-    bar = _STAGE * profits.max()
+    bar = _NEARLY_BEST * profits.max()
+    stale = np.zeros(len(moments), np.bool_)
     for vertex in np.flatnonzero(profits >= bar):
-        profit, other = _best_change(vertex, penalty, discounts, adjacency, gains, degrees)
+        profit, other = _best_change(vertex, price, search)
         if profit >= bar:
-            adjacency[vertex, other] = adjacency[other, vertex] = not adjacency[vertex, other]
-            for end in (np.int64(vertex), np.int64(other)):
-                neighbours = np.flatnonzero(adjacency[end])
-                degrees[end] = len(neighbours)
-                _regress(moments, rows, end, neighbours, gains[end])
+            present = adjacency[vertex, other]
+            search.removed[vertex, other] = search.removed[other, vertex] = present
+            adjacency[vertex, other] = adjacency[other, vertex] = not present
+            for end in (vertex, other):
+                search.degrees[end] += -1 if present else 1
+                stale[end] = search.degrees[end] > _HUB_DEGREE
+                if not stale[end]:
+                    _regress(moments, rows, end, np.flatnonzero(adjacency[end]), search.gains[end])
+    for hub in np.flatnonzero(stale):
+        _regress(moments, rows, hub, np.flatnonzero(adjacency[hub]), search.gains[hub])
     return True
 
 
 @compiled
-def _best_change(
-    vertex: int,
-    penalty: float,
-    discounts: Matrix,
-    adjacency: Adjacency,
-    gains: Matrix,
-    degrees: NDArray[np.int64],
-) -> tuple[float, int]:
+def _best_change(vertex: int, price: float, search: _Search) -> tuple[float, int]:
     """The most that adding or removing an edge of a vertex brings, and that edge's other end."""
+    adjacency, degrees, gains, removed, discounts = search
     best, partner = 0.0, vertex
     for other in range(len(gains)):
         present = np.int64(adjacency[vertex, other])
-        discount = discounts[degrees[vertex] - present] + discounts[degrees[other] - present]
-        worth = (gains[vertex, other] + gains[other, vertex]) / 2 - (penalty - discount)
+        here, there = degrees[vertex] - present, degrees[other] - present
+        gain = (1 + there) * gains[vertex, other] + (1 + here) * gains[other, vertex]
+        worth = gain / (2 + here + there) - price + discounts[here] + discounts[there]
         profit = -worth if present else worth
-        if profit > best + _TIE and other != vertex:
+        if profit > best + _TIE and other != vertex and not removed[vertex, other]:
             best, partner = profit, other
     return best, partner
 
