@@ -7,9 +7,32 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
+    "Compressed": "compression.codec",
+    "DamagedFileError": "errors",
+    "FileInfo": "compression.summary",
     "Graph": "graph",
     "GraphcodeError": "errors",
+    "GraphicalModelMDL": "selection.sklearn",
+    "Measurement": "compression.measuring",
+    "Model": "coding.model_file",
+    "PluginError": "errors",
+    "Tree": "tree",
+    "build_tree": "tree",
+    "check": "testing",
+    "compress": "compression.codec",
+    "decompress": "compression.codec",
+    "experiment": "selection.experiment",
+    "info": "compression.summary",
+    "learning_experiment": "compression.experiment",
+    "measure": "compression.measuring",
+    "new_plugin": "scaffold",
+    "plugins": "registry",
+    "read": "reading.files",
     "register": "registry",
+    "run": "recipe.running",
+    "select": "study.select",
+    "train": "compression.training",
+    "write": "reading.files",
 }
 __all__ = sorted(_HOMES)
 

@@ -51,7 +51,8 @@ def progress(label: str, total: float) -> Iterator[Callable[[float], None]]:
             show(done)
 
     with ExitStack() as stack:
-        stack.callback(_inside_progress.reset, _inside_progress.set(True))
+        if total > 1:  # a job of one step leaves the bar to that step
+            stack.callback(_inside_progress.reset, _inside_progress.set(True))
         yield report
 
 

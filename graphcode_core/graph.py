@@ -42,17 +42,14 @@ class Graph:
     ) -> None:
         check_limit("vertices", vertices)
         pairs = _checked_pairs(vertices, edges)
-        distinct = _distinct_pairs(pairs)
         dropped = list(dropped)
-        if len(distinct) < len(pairs) and _has_repeats(pairs, len(distinct), dropped):
-            dropped.append("repeated edges")
-        is_loop = distinct[:, 0] == distinct[:, 1]
+        edges, loops, repeats = _distinct(pairs, "directions" in dropped)
         vars(self).update(
             vertices=int(vertices),
-            edges=distinct[~is_loop] if is_loop.any() else distinct,
-            loops=distinct[is_loop, 0],
+            edges=edges,
+            loops=loops,
             names=None if names is None else _checked_names(vertices, names),
-            dropped=tuple(dict.fromkeys(dropped)),
+            dropped=tuple(dict.fromkeys(dropped + ["repeated edges"] * repeats)),
         )
         self.edges.flags.writeable = self.loops.flags.writeable = False
 
@@ -117,32 +114,30 @@ def _checked_pairs(vertices: int, edges: ArrayLike) -> NDArray[np.integer]:
     return pairs
 
 
-def _distinct_keys(first: NDArray[np.integer], second: NDArray[np.integer]) -> NDArray[np.int64]:
-    keys = first.astype(np.int64)
-    keys <<= 32
-    keys |= second.astype(np.int32, copy=False)
-    if (keys[1:] > keys[:-1]).all():
-        return keys
-    keys.sort()
-    return keys[np.concatenate([[True], keys[1:] != keys[:-1]])]
-
-
-def _distinct_pairs(pairs: NDArray[np.integer]) -> NDArray[np.int32]:
-    keys = _distinct_keys(np.minimum(*pairs.T), np.maximum(*pairs.T))
-    check_limit("edges", len(keys))
-    distinct = np.empty((len(keys), 2), np.int32)
-    distinct[:, 0] = keys >> 32
-    distinct[:, 1] = keys & 0xFFFFFFFF
-    return distinct
-
-
-def _has_repeats(pairs: NDArray[np.integer], distinct: int, dropped: list[str]) -> bool:
-    """Whether some edge is given twice, other than as the two directions of a pair."""
-    if len(_distinct_keys(*pairs.T)) < len(pairs):
-        return True
-    loops = np.count_nonzero(pairs[:, 0] == pairs[:, 1])
-    listed_both_ways = len(pairs) + loops == 2 * distinct
-    return not (listed_both_ways or "directions" in dropped)
+def _distinct(
+    pairs: NDArray[np.integer], directed: bool
+) -> tuple[NDArray[np.int32], NDArray[np.int32], bool]:
+    """The edges, the loops, and whether any is given twice, other than once in each direction."""
+    first, second = pairs.T
+    # The halves of one 64-bit key: the higher vertex with the direction, and the lower vertex.
+    halves = np.empty((len(pairs), 2), "<i4")
+    halves[:, 0] = 2 * np.maximum(first, second).astype(np.int32, copy=False) + (first > second)
+    halves[:, 1] = np.minimum(first, second)
+    keys = halves.view("<i8").ravel()
+    if (keys[1:] < keys[:-1]).any():
+        keys.sort()
+    repeats = bool((keys[1:] == keys[:-1]).any())
+    halves[:, 0] >>= 1
+    is_new = np.ones(len(keys), np.bool_)
+    is_new[1:] = keys[1:] != keys[:-1]
+    is_loop = halves[:, 0] == halves[:, 1]
+    loops = halves[np.flatnonzero(is_new & is_loop), 0]
+    kept = keys[is_new & ~is_loop].view("<i4").reshape(-1, 2)
+    check_limit("edges", len(kept) + len(loops))
+    edges = np.empty(kept.shape, np.int32)
+    edges[:, 0], edges[:, 1] = kept[:, 1], kept[:, 0]
+    once_or_both_ways = len(pairs) - len(loops) in (len(edges), 2 * len(edges))
+    return edges, loops, repeats or not (directed or once_or_both_ways)
 
 
 def _checked_names(vertices: int, names: Sequence[Any] | NDArray[Any]) -> NDArray[Any] | None:

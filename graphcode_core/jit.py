@@ -3,12 +3,12 @@
 Nothing here imports Numba until a kernel is first called, so plugins are cheap to list.
 """
 
+import gc
 import hashlib
 import inspect
 import threading
 from collections.abc import Callable, Iterator
 from functools import cache, cached_property, partial, update_wrapper
-from pathlib import Path
 from types import CodeType, FunctionType
 from typing import Any, TypeVar, overload
 
@@ -17,6 +17,9 @@ import numpy as np
 from graphcode_core.feedback import logger
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# The faster pipeline rests on Numba's internals. Later versions get the standard one.
+_NEWEST_KNOWN_NUMBA = (0, 68)
 
 _unregistered: list[tuple[Callable[..., Any], dict[str, bool]]] = []
 _registering = threading.Lock()
@@ -116,14 +119,18 @@ def _record_type(layout: tuple[tuple[str, str], ...]) -> np.dtype:
 
 
 def _register_callees() -> None:
+    import numba
     from numba.extending import register_jitable
 
+    shared: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    if numba.version_info.short <= _NEWEST_KNOWN_NUMBA:
+        from graphcode_core.jit_pipeline import CalleeCompiler
+
+        shared["pipeline_class"] = CalleeCompiler
     with _registering:
         while _unregistered:
             function, options = _unregistered.pop()
-            register_jitable(
-                error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **options
-            )(function)
+            register_jitable(error_model="numpy", **shared, **options)(function)
 
 
 @cache
@@ -131,15 +138,19 @@ def _listen_for_compiles() -> None:
     from numba.core import event
 
     class Announcer(event.Listener):
-        announced = False
+        announced = collecting = False
 
         def on_start(self, started: Any) -> None:
-            if not self.announced and started.data["dispatcher"].py_func in _ours:
-                self.announced = True
-                logger.warning("Compiling for this machine; later runs start at once.")
+            if started.data["dispatcher"].py_func in _ours:
+                if not self.announced:
+                    logger.warning("Compiling for this machine; later runs start at once.")
+                self.announced, self.collecting = True, self.collecting or gc.isenabled()
+                gc.disable()  # collections take a good part of a compile and free little
 
         def on_end(self, ended: Any) -> None:
-            pass
+            if ended.data["dispatcher"].py_func in _ours and self.collecting:
+                self.collecting = False
+                gc.enable()
 
     event.register("numba:compile", Announcer())
 
@@ -154,7 +165,7 @@ def _renamed(function: Any, suffix: str) -> FunctionType:
 
 def _fingerprint(function: FunctionType, settings: str) -> str:
     """A hash of the code and the constants that compiling `function` would take in."""
-    digest = hashlib.sha256(settings.encode() + Path(__file__).read_bytes())
+    digest = hashlib.sha256(settings.encode())
     pending: list[Any] = [function]
     seen = set()
     while pending:

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -19,6 +20,34 @@ def check_writable(path: FilePath, force: bool) -> None:
         raise GraphcodeError(f"{target} is a folder. Name a file to write.")
     if target.is_file() and not force:
         raise GraphcodeError(f"{target} already exists. Use --force to overwrite it.")
+
+
+def check_output(path: FilePath | None, force: bool, *inputs: object) -> None:
+    """`check_writable` for an optional output, which even `force` does not let be an input."""
+    if path is None or path == "-":
+        return
+    for given in inputs:
+        for item in given if isinstance(given, list | tuple) else [given]:
+            if isinstance(item, str | os.PathLike) and _same_file(item, path):
+                raise GraphcodeError(f"{path} is also an input. Name another file to write.")
+    check_writable(path, force)
+
+
+def _same_file(one: FilePath, other: FilePath) -> bool:
+    try:
+        return Path(one).samefile(other)
+    except OSError:
+        return False
+
+
+def write_bytes(path: FilePath, data: bytes, force: bool) -> None:
+    """Write a whole file, or for "-" standard output."""
+    if path == "-":
+        sys.stdout.buffer.write(data)
+        sys.stdout.buffer.flush()
+        return
+    with atomic_write(path, force) as stream:
+        stream.write(data)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib import metadata
+from itertools import groupby
 from typing import Any, get_type_hints
 
 import pluggy
@@ -35,6 +36,23 @@ class PluginInfo:
     problem: str | None
 
 
+class PluginList(list[PluginInfo]):
+    """The result of `plugins`."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"plugins": [dataclasses.asdict(row) for row in self]}
+
+    def __str__(self) -> str:
+        width = max((len(row.name) for row in self), default=0)
+        lines = []
+        for kind, rows in groupby(self, lambda row: row.kind):
+            lines.append(kind)
+            for row in rows:
+                origin = "" if row.package == DISTRIBUTION else f" [{row.package or 'registered'}]"
+                lines.append(f"  {row.name:{width}}  {row.problem or row.summary}{origin}")
+        return "\n".join(lines)
+
+
 def register(plugin: Plugin) -> None:
     """Add a plugin to this process without packaging it, replacing one added before."""
     _validate(plugin)
@@ -44,9 +62,9 @@ def register(plugin: Plugin) -> None:
     _registered[plugin.kind, plugin.name] = plugin
 
 
-def plugins() -> list[PluginInfo]:
+def plugins() -> PluginList:
     """Every installed or registered plugin, the broken ones with their problem."""
-    rows = []
+    rows = PluginList()
     for kind in KINDS:
         for name in names(kind):
             try:

@@ -63,6 +63,11 @@ def finish(channel: Channel) -> bytes:
     return channel.buffer[: state.position].tobytes()
 
 
+def is_used_up(channel: Channel) -> bool:
+    """Whether a decoder stands exactly where the encoder finished."""
+    return bool(channel.state.position == len(channel.buffer) + _WINDOW_BYTES - 1)
+
+
 @compiled(inline=True)
 def is_decoding(channel: Channel) -> bool:
     """Whether symbols come from the channel, so that the true ones are not at hand."""

@@ -58,6 +58,11 @@ class Container:
     model: bytes | None
     payload: bytes = field(repr=False)
 
+    def check_limits(self) -> None:
+        check_limit("vertices", self.vertices)
+        check_limit("edges", self.edges)
+        check_limit("graphs", self.graphs or 0)
+
     def pack(self) -> bytes:
         """The bytes of the file."""
         sections = (
@@ -95,12 +100,12 @@ def unpack(data: bytes) -> Container:
     loops = stream.number() if sections & _Sections.LOOPS else 0
     graphs = stream.number() if sections & _Sections.COLLECTION else None
     model = stream.take(MODEL_HASH_BYTES) if sections & _Sections.MODEL else None
-    for what, count in ("vertices", vertices), ("edges", edges), ("graphs", graphs or 0):
-        check_limit(what, count)
+    labels = bool(sections & _Sections.LABELS)
+    container = Container(coder, vertices, edges, loops, labels, graphs, model, stream.read())
+    container.check_limits()
     if edges > vertices * (vertices - 1) // 2 or loops > vertices:
         raise DamagedFileError("The header gives more edges or loops than its vertices allow.")
-    labels = bool(sections & _Sections.LABELS)
-    return Container(coder, vertices, edges, loops, labels, graphs, model, stream.read())
+    return container
 
 
 def _checked_body(data: bytes) -> bytes:

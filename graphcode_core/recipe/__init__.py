@@ -1,0 +1,1 @@
+"""Recipes: one YAML file that names a task, its inputs, its options and its outputs."""

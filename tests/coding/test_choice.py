@@ -1,0 +1,36 @@
+import math
+
+import networkx as nx
+
+from graphcode_core import compress, measure
+from graphcode_core.coding import choice
+from graphs import CODERS, random_graphs, round_trip, shuffled
+
+
+def test_best_keeps_the_shortest_and_names_it():
+    for graph in random_graphs(40, 4)[::2]:
+        sizes = {
+            coder: compress(graph, coder=coder).bytes for coder in measure(graph).graphs[0].bits
+        }
+        packed, _ = round_trip(graph, "best")
+        assert set(CODERS) <= set(sizes)
+        assert packed.bytes == sizes[packed.coder] == min(sizes.values())
+
+
+def test_best_says_what_it_skips(monkeypatch, caplog):
+    monkeypatch.setattr(choice, "_MANY_PATHS", 0)
+    measured = measure(nx.gnp_random_graph(220, 0.5, 1)).graphs[0].bits
+    assert "triangle" in measured and "four-motif" not in measured
+    assert "Skipped four-motif, degree+four-motif" in caplog.text
+
+
+def test_auto_is_never_worse_than_mix_or_iid():
+    for graph in [*random_graphs(9, 5), *random_graphs(150, 5)]:
+        sizes = [compress(graph, coder=coder).bytes for coder in ("auto", "mix", "iid")]
+        assert sizes[0] <= min(sizes[1:])
+
+
+def test_auto_meets_the_entropy_of_a_random_graph():
+    packed, _ = round_trip(shuffled(nx.gnm_random_graph(2000, 20000, 6), 6), "auto")
+    entropy = math.log2(math.comb(math.comb(2000, 2), 20000)) - math.log2(math.factorial(2000))
+    assert entropy < 8 * packed.bytes < 1.01 * entropy
