@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+import unicodedata
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
-from itertools import pairwise
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -135,18 +136,20 @@ def _ranks(ids: NDArray[np.int64], names: NDArray[Any]) -> NDArray[np.int32]:
 def _number_strings(ends: Sequence[str], vertices: Sequence[str]) -> tuple[NDArray[Any], list[Any]]:
     texts = sorted({*ends, *vertices})
     if all(map(_DECIMAL.fullmatch, texts)):
-        texts = _in_numeric_order(texts)
+        texts.sort(key=Decimal)
+        _tell_of_twins(texts, Decimal)
+    elif not all(map(str.isascii, texts)):
+        _tell_of_twins(texts, partial(unicodedata.normalize, "NFC"))
     rank = {text: number for number, text in enumerate(texts)}
     return np.fromiter(map(rank.__getitem__, ends), np.int32, len(ends)), _typed(texts)
 
 
-def _in_numeric_order(texts: list[str]) -> list[str]:
-    texts = sorted(texts, key=Decimal)
-    for one, other in pairwise(texts):
-        if Decimal(one) == Decimal(other):
-            notice(f"'{one}' and '{other}' are two vertices. If they are one, write them alike.")
-            break
-    return texts
+def _tell_of_twins(texts: list[str], meaning: Callable[[str], Hashable]) -> None:
+    seen: dict[Hashable, str] = {}
+    for text in texts:
+        if (twin := seen.setdefault(meaning(text), text)) != text:
+            notice(f"{twin!a} and {text!a} are two vertices. If they are one, write them alike.")
+            return
 
 
 def _typed(texts: list[str]) -> list[Any]:

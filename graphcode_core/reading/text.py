@@ -15,6 +15,7 @@ _MARKS = {  # UTF-32 comes first, since its little-endian mark begins with that 
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""")
+_ESCAPED = re.compile("[\udc80-\udcff]")
 _REMEDY = "Give the right one with --encoding, or save the file as UTF-8."
 
 
@@ -57,13 +58,21 @@ def _decode_unknown(data: bytes) -> str:
         first = error.start
     if declared := _XML_ENCODING.match(data):
         return _decode(data, declared[1].decode())
-    encoding = _guess_code_page(data, first)
     line = data.count(b"\n", 0, first) + 1
+    mixed = data.decode(errors="surrogateescape")
+    if 2 * len(_ESCAPED.findall(mixed)) <= len(re.findall("[\x80-\ud7ff]", mixed)):
+        notice(f"Line {line} has bytes that are not UTF-8 like the rest. They were read as cp1252.")
+        return _ESCAPED.sub(lambda byte: _western(byte[0].encode(errors="surrogateescape")), mixed)
+    encoding = _guess_code_page(data, first)
     notice(
         f"Line {line} is not UTF-8, so the file was read as {encoding}. "
         "If names look wrong, give the right encoding with --encoding."
     )
     return _decode(data, encoding)
+
+
+def _western(byte: bytes) -> str:
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1")
 
 
 def _wide_or_marked(data: bytes) -> str | None:
@@ -72,7 +81,7 @@ def _wide_or_marked(data: bytes) -> str | None:
             return encoding
     # In wide text without a mark, separators and line ends show as zero bytes at fixed places.
     head = data[:4096]
-    if b"\0" not in head:
+    if head.count(0) <= max(1, len(head) // 32):
         return None
     for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
         text = head.decode(encoding, "replace")

@@ -18,7 +18,7 @@ _MAX_THREADS = 4  # NumPy releases the interpreter lock
 _MAX_DIGITS = 19
 _PADDING = b"0" * 24  # so that whole words can be loaded before the first number
 _SMALLEST = np.array([0, 0, *(10**power for power in range(1, _MAX_DIGITS))], np.int64)
-_COMMENT = re.compile(rb"^[ \t]*[#%].*\n", re.MULTILINE)
+_COMMENT = re.compile(rb"^[ \t]*[#%]++(?!\S).*\n", re.MULTILINE)  # "#1 2" is in doubt
 
 
 def integer_pairs(
@@ -61,6 +61,8 @@ def _parse_block(
         block += b"\n"
     if b"#" in block or b"%" in block:
         block = _COMMENT.sub(b"", block)
+        if re.search(rb"(?m)^[ \t]*[#%]", block):
+            return None
     if separator == b" " and b"\t" in block:
         block = block.replace(b"\t", b" ")
     pairs = _parse(block, separator, width, columns)

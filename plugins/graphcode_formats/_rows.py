@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from graphcode_core.protocols import GraphcodeError
 
-COMMENT = re.compile(r"\s*([#%]|//)")
-SPACED_COMMENT = re.compile(r"\s*([#%]+|//)(\s|$)")  # where names such as #tag occur
+COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//|```)")  # but no spreadsheet's #N/A or #REF!
+SPACED_COMMENT = re.compile(r"\s*(([#%]+|//)(\s|$)|```)")  # where names such as #tag occur
 SAMPLE = 200  # rows from which a layout is inferred
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eEdD][-+]?[0-9]++)?")

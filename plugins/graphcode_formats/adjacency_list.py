@@ -32,6 +32,11 @@ class AdjacencyList(Format):
         for line, _, (vertex, *neighbours) in rows(text, separator):
             if not vertex:
                 raise GraphcodeError(f"Line {line} lists neighbours but no vertex. Add it.")
+            if neighbours and neighbours[0].startswith("{"):
+                raise GraphcodeError(
+                    f"Line {line} has attributes, as in a multi-line adjacency list, which is "
+                    "not read. Save the graph as an edge list or as GraphML."
+                )
             vertices.append(vertex)
             ends += [end for neighbour in neighbours if neighbour for end in (vertex, neighbour)]
         if not vertices:

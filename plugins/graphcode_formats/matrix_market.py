@@ -40,9 +40,11 @@ class MatrixMarket(Format):
             notice(
                 "Some stored entries are zero. They were read as edges, like all stored entries."
             )
-        if height == width:
+        if height == width or symmetric:
             directed = not symmetric if words else None
-            return build_graph(pairs, range(1, height + 1), directed=directed, dropped=dropped)
+            return build_graph(
+                pairs, range(1, max(height, width) + 1), directed=directed, dropped=dropped
+            )
         return _bipartite(height, width, pairs, dropped)
 
     def write(self, graph: Graph, extension: str) -> Iterator[str]:
@@ -59,7 +61,8 @@ def _coordinates(text: str) -> tuple[int, int, NDArray[np.int64], bool]:
     size = _commented_size(text, first_rows)
     if size is None:
         line, _, fields = first_rows.pop(0)
-        size = counts(fields[:3], line, "the numbers of rows, columns and entries", needed=3)
+        meaning = "the numbers of rows, columns and entries (without them, use --format edge-list)"
+        size = counts(fields[:3], line, meaning, needed=3)
     height, width, declared = size
     check_limit("vertices", max(height, width))
     pairs = _entries(text, first_rows[0]) if first_rows else np.empty((0, 2), np.int64)

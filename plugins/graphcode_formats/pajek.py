@@ -76,7 +76,8 @@ def _sections(text: str) -> list[_Section]:
             sections[-1].body.append((line, fields))
         else:
             raise GraphcodeError(
-                f"Line {line}, {excerpt(fields)}, comes before *Vertices. Remove it."
+                f"Line {line}, {excerpt(fields)}, comes before any *Vertices line. "
+                "Remove it, or use --format edge-list if the file is one."
             )
     return sections
 

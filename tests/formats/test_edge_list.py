@@ -104,6 +104,8 @@ def test_names_are_kept_as_written(load, text, edges):
         ("4 9\n1 2 0.5\n2 3 0.5\n", "declares 9 edges but has 2"),
         ("4 6\n1 2\n2 3\n3 4\n", "declare 6 edges, but 3"),
         ("4000000000 1\n1 2 0.5\n", "limit"),
+        ("(1, 2)\n(2, 3)\n", "tuples"),
+        (",2\n2,3\n3,4\n", "Line 1"),
         ("digraph G {\n a -> b\n}\n", "DOT"),
         ('{"nodes": [], "links": []}', "JSON"),
         ("<!DOCTYPE html>\n<p>Not found</p>\n", "HTML"),
@@ -125,6 +127,9 @@ def test_doubtful_files_are_refused_by_name(load, text, message):
         ("1 2.0\n2 3.0\n", "'2' and '2.0'"),
         ("0.5,1.25\n2.5,0.75\n", "measurements"),
         ("source,target\na,b\nc,\n", "Line 3 has one end"),
+        ("1 2\n#2 3\n3 4\n", "comments=false"),
+        ("from,to\n1,2\n#N/A,3\n3,4\n4,5\n", "#N/A"),
+        ("é a\ne\u0301 a\n", "two vertices"),
         ("# Nodes: 9 Edges: 1\n1 2\n", "declares 9 vertices"),
     ],
 )

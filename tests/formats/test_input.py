@@ -106,6 +106,11 @@ def test_a_code_page_is_guessed_with_a_notice(notices, encoding, text):
     assert f"Line 2 is not UTF-8, so the file was read as {encoding}" in notices[0]
 
 
+def test_a_stray_byte_does_not_spoil_utf8(notices):
+    assert decode_text("Zoë,Łódź\n".encode() + b"Ren\xe9e,a\n") == "Zoë,Łódź\nRenée,a\n"
+    assert "Line 2" in notices[0]
+
+
 def test_a_given_or_declared_encoding_is_obeyed(load, notices):
     assert load("Łódź a\n".encode("cp1250"), encoding="cp1250").vertex_names() == ["a", "Łódź"]
     xml = '<?xml version="1.0" encoding="latin2"?><gexf><graph><node id="Ł"/></graph></gexf>'
@@ -117,6 +122,7 @@ def test_a_given_or_declared_encoding_is_obeyed(load, notices):
     ("data", "encoding", "message"),
     [
         (b"a\n\xff", "utf-8", "Line 2"),
+        (b"a b\0\nc d\n", None, "binary"),
         (b"a", "nonsense", "no text encoding"),
         (bytes(range(256)), None, "binary"),
     ],

@@ -131,7 +131,7 @@ def _is_bipartite(
 
 def _mangled(name: str) -> str:
     """A name as it compares after R has made a column name of it."""
-    return re.sub(r"^X(?=[^A-Za-z])|\W", "", name)
+    return re.sub(r"^X(?=[^A-Za-z])|\W", "", name).lower()
 
 
 def _both_sides(

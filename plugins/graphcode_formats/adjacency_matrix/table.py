@@ -51,12 +51,14 @@ def is_matrix(table: Table) -> bool:
     sample = [row.fields for row in islice(table.body, _SAMPLE)]
     cells = [fields[table.named_rows :] for fields in sample]
     entries = [field for fields in cells for field in fields[:1000]]
-    if len(sample) < 2 or not all(map(_is_entry, entries)) or max(map(len, cells)) > table.width:
+    if len(sample) < 2:
         return False
     row_names = {fields[0] for fields in sample}
     all_named = table.named_rows and bool(table.column_names) and len(row_names) == len(sample)
     if all_named and row_names <= {*table.column_names}:
         return True
+    if not all(map(_is_entry, entries)) or max(map(len, cells)) > table.width:
+        return False
     ragged = min(map(len, cells[:-1])) < table.width and "" not in entries
     if table.width < 3 or ragged or (table.width < 9 and _names_ends(table.column_names)):
         return False
@@ -89,7 +91,9 @@ def _is_entry(field: str) -> bool:
 
 
 def _is_title(fields: list[str], widest: int) -> bool:
-    return not _is_entry(fields[0]) and (len(fields) == 1 or len(fields) < widest - 1)
+    if _is_entry(fields[0]):  # a leading size, unlike a row that blanks have shortened
+        return len(fields) <= 2 < widest and {*fields} == {str(widest)}
+    return len(fields) == 1 or len(fields) < widest - 1
 
 
 def _is_header(first: list[str], below: list[list[str]]) -> bool:

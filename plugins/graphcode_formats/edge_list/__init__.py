@@ -20,6 +20,7 @@ _FOREIGN = {
     "Graphviz DOT": r"(?i)\s*+(strict\s+)?(di)?graph\b[^\n{]*+\s*+\{\s*+[^'}]",
     "a Git LFS pointer": r"version https://git-lfs",
     "UCINET DL": r"(?i)\s*+dl[\s,]++n[rc]?\s*=",
+    "a list of tuples": r"\s*+[(\[][^])\n,]*+,[^\n]*?[])]",
     "GUESS GDF": r"nodedef>",
 }
 
@@ -56,7 +57,7 @@ class EdgeList(Format):
 
     def read(self, source: Source) -> Graph:
         for kind, pattern in _FOREIGN.items():
-            if re.match(pattern, source.head):
+            if self.separator is None and re.match(pattern, source.head):
                 raise GraphcodeError(
                     f"This is {kind}, which no installed format reads. "
                     "Save the graph as an edge list or as GraphML."

@@ -14,7 +14,7 @@ from graphcode_formats._checks import excerpt
 from graphcode_formats._integers import integer_pairs
 from graphcode_formats._rows import COMMENT, Row, is_count, is_number, rows
 from graphcode_formats.edge_list import declarations
-from graphcode_formats.edge_list.header import HEADER_REMEDY
+from graphcode_formats.edge_list.header import HEADER_REMEDY, named_columns
 from graphcode_formats.edge_list.layout import COLUMNS_REMEDY, Layout
 
 # A spreadsheet would run such a name, so in CSV it is written after an apostrophe.
@@ -57,10 +57,11 @@ def _ends(text: str, layout: Layout) -> tuple[Ends, list[str]]:
         if pairs is not None:
             return pairs.ravel(), []
     ends, lone = _ends_by_row(rows(text, layout.separator, layout.comment, offset, line), layout)
-    if not lone and all(is_count(end) and (end[0] != "0" or end == "0") for end in ends):
-        return np.array(ends, np.int64), []
+    numeric = not lone and all(is_count(end) and (end[0] != "0" or end == "0") for end in ends)
     if layout.comment is COMMENT:
-        _tell_of_doubtful_comments(text, layout)
+        _tell_of_doubtful_comments(text[offset:] if numeric else text, layout)
+    if numeric:
+        return np.array(ends, np.int64), []
     if layout.separator == ",":
         ends = [end[1:] if end[0] == "'" and FORMULA.match(end, 1) else end for end in ends]
     _tell_of_stray_names(ends)
@@ -134,7 +135,8 @@ def _all_numbers(fields: list[str]) -> bool:
 
 def _tell_of_doubtful_comments(text: str, layout: Layout) -> None:
     for match in re.finditer(r"^[#%]\w.*", text, re.MULTILINE):
-        if len(match[0].split(layout.separator.strip(" ") or None)) == layout.width:
+        fields = match[0].split(layout.separator.strip(" ") or None)
+        if len(fields) == layout.width and COMMENT.match(match[0]) and not named_columns(fields):
             notice(
                 f"Lines such as {excerpt([match[0]])} were taken for comments. "
                 "If they are edges, use --format edge-list:comments=false."

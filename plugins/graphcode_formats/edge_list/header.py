@@ -97,12 +97,12 @@ def _is_header(fields: list[str], below: list[Row], width: int) -> bool:
         return False
     if [field.lower() for field in fields[:2]] in (["source", "target"], ["from", "to"]):
         return True
-    if not fields[0]:  # the corner above the index of a data frame
+    if not fields[0] and len(fields) > 2:  # the corner above the index of a data frame
         return named_columns(fields) is not None or all(row.fields[0] for row in below)
     if below and len(fields) > max(len(row.fields) for row in below) and not _is_tidy(fields):
         return False
     one, other = named_columns(fields) or (0, 1)
-    shapes = {_shape(field) for row in below if row.fields != fields for field in row.fields}
+    shapes = {_shape(field) for row in below if row.fields != fields for field in row.fields[:100]}
     if _shape(fields[one]) in shapes or _shape(fields[other]) in shapes:
         return False
     nouns = all(_NOUNS & {*_words(field)} for field in fields[:2])
