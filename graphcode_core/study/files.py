@@ -76,16 +76,12 @@ def _edge_list(study: Study) -> bytes:
     if formulas:
         notice(f"In edges.csv, a leading ' stops a spreadsheet from running {listed(formulas)}.")
         edges[text] = edges[text].replace({name: f"'{name}" for name in formulas})
-    return str(edges.to_csv(index=False, lineterminator="\n", float_format="%.6g")).encode()
+    return str(edges.to_csv(index=False, lineterminator="\n")).encode()
 
 
 def _graphml(study: Study) -> bytes:
     import networkx
 
-    graph = study.to_networkx()
-    if graph.is_multigraph():  # edge ids must be unique, and NetworkX counts within each pair
-        for number, (*_, attributes) in enumerate(graph.edges(data=True)):
-            attributes["id"] = f"e{number}"
     stream = io.BytesIO()
-    networkx.write_graphml_xml(graph, stream, named_key_ids=True, edge_id_from_attribute="id")
+    networkx.write_graphml_xml(study.to_networkx(), stream, named_key_ids=True)
     return stream.getvalue()

@@ -39,7 +39,7 @@ def select_model(samples: Samples, method: Method) -> tuple[Selection, Model]:
     """The selection with its model. The notices are kept in the model, not given."""
     with collect_notices() as notices:
         selection = select_graph(samples, **method)
-        model = _fitted(samples, selection.graph, method)
+        model = _fitted(samples, selection.graph, selection.chosen.graph_bits, method)
     return selection, model._replace(notices=notices)
 
 
@@ -47,7 +47,7 @@ def resampled_model(samples: Samples, method: Method) -> Model:
     """The model of some of the rows, in which a column may have turned constant."""
     constant = np.ptp(samples, axis=0) == 0
     if constant.all():
-        model = _fitted(samples, Graph(samples.shape[1]), method)
+        model = _fitted(samples, Graph(samples.shape[1]), None, method)
     else:
         _, model = select_model(samples, method)
     if constant.any():
@@ -62,7 +62,10 @@ def sum_up_notices(models: list[Model], what: str) -> None:
         notice(f"{where} drew a notice, such as: {troubled[0].notices[0]}")
 
 
-def _fitted(samples: Samples, graph: Graph, method: Method) -> Model:
+def _fitted(samples: Samples, graph: Graph, stated: float | None, method: Method) -> Model:
+    """`stated` is the graph's bits, if the selection has measured them."""
+    if stated is None:
+        stated = graph_bits(graph, method["coder"], method["graph_cost"] == "labelled")
     rows, size = samples.shape
     with one_thread():
         precision = _likeliest_precision(standardised(samples), graph)
@@ -70,7 +73,7 @@ def _fitted(samples: Samples, graph: Graph, method: Method) -> Model:
     # A two-part code. The predictive one swings by thousands of bits with the row at which an
     # outlier arrives, which cancels between graphs on the same rows but not between groups.
     bits = (
-        graph_bits(graph, method["coder"], method["graph_cost"] == "labelled")
+        stated
         + len(graph.edges) * math.log2(rows) / 2
         + rows * (size * math.log(2 * math.pi * math.e) - log_determinant) / math.log(4)
     )

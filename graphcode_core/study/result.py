@@ -161,8 +161,10 @@ class Study:
 
         graph = networkx.MultiGraph() if len(self._networks(group)) > 1 else networkx.Graph()
         graph.add_nodes_from(self.variables)
-        for edge in self._weighted(group).to_dict("records"):
-            graph.add_edge(edge.pop("source"), edge.pop("target"), **edge)
+        for number, edge in enumerate(self._weighted(group).to_dict("records")):
+            # A key becomes the edge's id in GraphML, where it must be unique.
+            key = [number] if graph.is_multigraph() else []
+            graph.add_edge(edge.pop("source"), edge.pop("target"), *key, **edge)
         return graph
 
     def to_igraph(self, group: str | None = None) -> Any:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -28,14 +29,15 @@ _SPELLINGS = {
     )
     for mark, other in (".,", ",.")
 }
-_SAMPLED_ROWS = 200
+_COMMONEST = re.compile(r"-?\d+([.,]\d+)?")
+_SAMPLED_CELLS = 5000
 
 
 def readings(cell: Any) -> dict[str, float]:
     """The cell's value under each decimal mark that makes it a number."""
     if not isinstance(cell, str):
-        is_number = isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
-        return dict.fromkeys(".,", float(cell)) if is_number else {}
+        is_real = isinstance(cell, Real | Decimal) and not isinstance(cell, bool)
+        return dict.fromkeys(".,", float(cell)) if is_real else {}
     text = cell.translate(_PLAIN).strip()
     if text.startswith("(") and text.endswith(")"):  # accountants' ways to write a minus
         text = f"-{text[1:-1]}"
@@ -51,6 +53,11 @@ def _value(match: re.Match[str]) -> float:
     return value / 100 if match["percent"] else value
 
 
+def is_number(cell: Any) -> bool:
+    """Whether the cell is a number under either decimal mark."""
+    return bool((isinstance(cell, str) and _COMMONEST.fullmatch(cell)) or readings(cell))
+
+
 def is_missing(cell: Any) -> bool:
     """Whether the cell is empty or holds a usual sign for 'no value'."""
     if isinstance(cell, str):
@@ -60,12 +67,12 @@ def is_missing(cell: Any) -> bool:
 
 def is_text(cell: Any) -> bool:
     """Whether the cell holds something that is no number."""
-    return not is_missing(cell) and not readings(cell)
+    return not is_number(cell) and not is_missing(cell)
 
 
 def decimal_mark(frame: pd.DataFrame) -> str | None:
     """The mark that the table's numbers use, or None if a sample of them does not tell."""
-    sample = frame.iloc[:: max(1, len(frame) // _SAMPLED_ROWS)].select_dtypes(exclude="number")
+    sample = frame.iloc[:: max(1, frame.size // _SAMPLED_CELLS)].select_dtypes(exclude="number")
     return _vote(readings(cell) for cell in sample.to_numpy(object).flat)
 
 
@@ -74,27 +81,34 @@ def _vote(cells: Iterable[dict[str, float]]) -> str | None:
     return votes.most_common(1)[0][0] if votes else None
 
 
-def numbers_of(column: pd.Series, mark: str | None) -> tuple[NDArray[np.float64], pd.Series]:
-    """A column's values, NaN where there is none, and its cells that are not finite numbers."""
+def numbers_of(column: pd.Series, mark: str | None) -> tuple[NDArray[np.float64], dict[int, Any]]:
+    """A column's values, NaN where there is none, and by line any cell that is no number."""
     if column.dtype.kind in "iuf":
         values = column.to_numpy(np.float64, na_value=np.nan)
     else:
         values = _parsed(column.to_numpy(object), mark, str(column.name))
     absent = ~np.isfinite(values)
-    strays = column[absent][[not is_missing(cell) for cell in column[absent]]]
+    strays = {line: cell for line, cell in column[absent].items() if not is_missing(cell)}
     return np.where(absent, np.nan, values), strays
 
 
 def _parsed(cells: NDArray[Any], mark: str | None, name: str) -> NDArray[np.float64]:
-    if mark == ".":
-        try:
-            if "_" not in "".join(cells):  # Python would read 1_2 as 12
-                return np.where(cells == "", "nan", cells).astype(np.float64)
-        except (TypeError, ValueError):
-            pass
+    if mark:
+        with suppress(TypeError, ValueError):
+            return _plainly_written(cells, mark)
     values = [readings(cell) for cell in cells]
     mark = _vote(values) or mark or _unsettled_mark(cells, values, name)
     return np.array([both.get(mark, next(iter(both.values()), np.nan)) for both in values])
+
+
+def _plainly_written(cells: NDArray[Any], mark: str) -> NDArray[np.float64]:
+    """The quick way, which fails unless all cells are text in the commonest forms."""
+    text = "".join(cells)
+    if "_" in text or (mark == "," and "." in text):  # Python would read 1_2 as 12
+        raise ValueError
+    return np.array(
+        [np.nan if cell in ("", "NA") else float(cell.replace(mark, ".")) for cell in cells]
+    )
 
 
 def _unsettled_mark(cells: NDArray[Any], values: list[dict[str, float]], name: str) -> str:

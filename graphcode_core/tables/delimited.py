@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from graphcode_core.errors import GraphcodeError
-from graphcode_core.tables.cells import readings
+from graphcode_core.tables.cells import is_number
 
 _SEPARATORS = "\t;,| "  # the earlier wins a tie
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
@@ -65,4 +65,4 @@ def _score(sample: str, separator: str) -> int:
 
 
 def _number_length(cell: str) -> int:
-    return len(cell.strip()) if readings(cell) else 0
+    return len(cell.strip()) if is_number(cell) else 0

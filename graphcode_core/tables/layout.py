@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from itertools import takewhile
+from itertools import chain, takewhile
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ import pandas as pd
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import notice
 from graphcode_core.limits import check_limit
-from graphcode_core.tables.cells import is_text, readings
+from graphcode_core.tables.cells import is_number, is_text, readings
 from graphcode_core.tables.wording import counted, listed
 
 Row = Sequence[Any]
@@ -91,14 +91,14 @@ def _first_line(rows: Rows) -> int:
     lines = list(rows)
     sample = [rows[line] for line in lines[:: max(1, len(lines) // _SAMPLED_ROWS)]]
     width = np.median([_filled(row) for row in sample])
-    numbers = np.median([sum(bool(readings(cell)) for cell in row) for row in sample])
-    wide = [line for line in lines[:1000] if _filled(rows[line]) > max(1, width / 2)] or lines
-    wordy = list(
-        takewhile(lambda line: sum(bool(readings(cell)) for cell in rows[line]) < numbers, wide)
-    )
+    numbers = np.median([sum(map(is_number, row)) for row in sample])
+    wide = (line for line in lines if _filled(rows[line]) > max(1, width / 2))
+    first = next(wide, lines[0])
+    wordy = takewhile(lambda line: sum(map(is_number, rows[line])) < numbers, chain([first], wide))
     # Of several rows of words, the header is the fullest that no gap parts from the next.
     return max(
-        wordy or wide[:1],
+        wordy,
+        default=first,
         key=lambda line: (
             not str(rows[line][0]).startswith("#"),
             min(_filled(rows[line]), width),
@@ -116,7 +116,7 @@ def _starts_with_header(rows: Rows) -> bool:
         if 2 * sum(map(is_text, column)) <= len(column)
     ]
     words = sum(is_text(label) for label, _ in numeric)
-    if words and words < sum(bool(readings(label)) for label, _ in numeric):
+    if words and words < sum(is_number(label) for label, _ in numeric):
         notice("The first row is mostly numbers, but is taken as names. If not, use --no-header.")
     if words or not numeric:
         return True
@@ -143,10 +143,10 @@ def _remarks(rows: Rows, heading: Row) -> list[int]:
         label = next(cell for cell in row if not _is_blank(cell))
         if is_text(label) and _SUMMARY.fullmatch(plain_text(label).rstrip(":")):
             return sum(label in other for other in rows.values()) == 1  # not a group's name
-        return is_text(label) and not any(map(readings, row))
+        return is_text(label) and not any(map(is_number, row))
 
     def is_comment(row: Row) -> bool:
-        return str(row[0]).startswith("#") and not any(map(readings, row))
+        return str(row[0]).startswith("#") and not any(map(is_number, row))
 
     foot = set(takewhile(is_footnote, reversed(rows)))
     if len(foot) == len(rows):

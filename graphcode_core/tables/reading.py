@@ -14,7 +14,7 @@ from graphcode_core.feedback import notice
 from graphcode_core.limits import check_limit
 from graphcode_core.reading.source import read_bytes
 from graphcode_core.reading.text import decode_text
-from graphcode_core.tables.cells import readings
+from graphcode_core.tables.cells import is_number
 from graphcode_core.tables.delimited import split_text
 from graphcode_core.tables.layout import column_names, frame_of
 from graphcode_core.tables.wording import listed
@@ -108,7 +108,7 @@ def _worksheet(data: bytes, wanted: str | None) -> dict[int, list[Any]]:
     sheets = _workbook(data)
     if wanted is None:
         counts = {
-            name: sum(bool(readings(cell)) for row in rows for cell in row)
+            name: sum(is_number(cell) for row in rows for cell in row)
             for name, rows in sheets.items()
         }
         wanted = max(counts, key=counts.__getitem__)

@@ -100,7 +100,8 @@ def _sums(values: Mapping[tuple[int, int], float], vertices: int) -> Any:
 
 
 def _title(network: Mapping[str, Any]) -> str:
-    size = f"{network['rows']:,} rows, {len(network['edges']):,} edges"
+    edges = len(network["edges"])
+    size = f"{network['rows']:,} rows, {edges:,} edge{'' if edges == 1 else 's'}"
     return size if network["group"] is None else f"{canvas.shortened(network['group'], 30)}: {size}"
 
 

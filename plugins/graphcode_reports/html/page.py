@@ -1,5 +1,6 @@
 """Filling in the page's template."""
 
+import re
 from base64 import b64encode
 from collections.abc import Mapping
 from pathlib import PurePath
@@ -7,6 +8,7 @@ from typing import Any
 
 import jinja2
 import numpy as np
+from markupsafe import Markup
 
 from graphcode_reports import canvas
 from graphcode_reports.html.network import FONT, Drawing
@@ -21,7 +23,7 @@ def render(result: Mapping[str, Any], drawing: Drawing, pictures: Mapping[str, b
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"whole": "{:,.0f}".format, "signed": _signed}
+    environment.filters |= {"whole": "{:,.0f}".format, "signed": _signed, "prose": _prose}
     strengths = np.sum([panel.strengths for panel in drawing.panels], axis=0)
     return environment.get_template("page.html").render(
         result,
@@ -37,6 +39,13 @@ def render(result: Mapping[str, Any], drawing: Drawing, pictures: Mapping[str, b
 
 def _signed(value: float) -> str:
     return f"{value:+.3f}".replace("-", "−") if value else "0"
+
+
+def _prose(text: str) -> Markup:
+    """The text with its options set as code, so that no line breaks inside one."""
+    parts = re.split(r"(--[a-z][a-z-]*)", text)
+    code = Markup("<code>{}</code>")
+    return Markup().join(code.format(part) if at % 2 else part for at, part in enumerate(parts))
 
 
 def _pairs(networks: list[dict[str, Any]]) -> list[list[dict[str, Any] | None]]:

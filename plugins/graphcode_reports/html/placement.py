@@ -41,7 +41,7 @@ def _forces(vertices: list[int], weights: dict[tuple[int, int], float]) -> Point
     igraph.set_random_number_generator(random.Random(0))
     try:
         layout = graph.layout_fruchterman_reingold(
-            weights=(strengths / strengths.mean()).tolist(), niter=1500, grid=len(vertices) > 1500
+            weights=(strengths / strengths.mean()).tolist(), grid=len(vertices) > 1500
         )
     finally:
         igraph.set_random_number_generator(random)

@@ -1,0 +1,149 @@
+import csv
+import json
+import subprocess
+import sys
+
+import igraph
+import networkx
+import numpy as np
+import pandas as pd
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from graphcode_core import registry
+from graphcode_core.cli.select import select as command
+from graphcode_core.errors import GraphcodeError, PluginError
+from graphcode_core.protocols.reports import Report
+from graphcode_core.study.select import select
+
+
+def weights(study, group=None):
+    edges = study.to_pandas(group).itertuples()
+    return {"".join(sorted(edge[1:3])): edge.partial_correlation for edge in edges}
+
+
+def test_a_chain_gets_its_edges_and_their_likeliest_weights(chain):
+    frame = chain().assign(c=lambda rows: -rows["c"])
+    # The precision of a tree is the sum over its edges less that over the shared vertices.
+    covariance, precision = frame.cov().to_numpy(), np.zeros((5, 5))
+    for first in range(4):
+        pair = slice(first, first + 2)
+        precision[pair, pair] += np.linalg.inv(covariance[pair, pair])
+        precision[first, first] -= (first > 0) / covariance[first, first]
+    roots = np.sqrt(np.diag(precision))
+    expected = np.diag(-precision / np.outer(roots, roots), 1)
+    assert list(np.sign(expected)) == [1, -1, -1, 1]
+    assert weights(select(frame)) == pytest.approx(
+        dict(zip(["ab", "bc", "cd", "de"], expected, strict=True)), abs=1e-3
+    )
+
+
+def test_order_and_units_change_nothing(two_groups):
+    other = two_groups.sample(frac=1, random_state=0).iloc[:, ::-1]
+    other = other.assign(a=other["a"] * 1e200, d=other["d"] / 1e3 + 5)
+    first, second = (select(rows, group="arm", permutations=3) for rows in (two_groups, other))
+    assert weights(second, "y") == pytest.approx(weights(first, "y"))
+    shuffled = first.comparison.shuffled_bits_saved
+    assert second.comparison.shuffled_bits_saved == pytest.approx(shuffled)
+
+
+def test_the_files_agree_and_repeat_the_run(two_groups, tmp_path):
+    two_groups.assign(alone=np.sin(np.arange(450))).to_csv(tmp_path / "in.csv", index=False)
+    out = tmp_path / "out"
+    study = select(tmp_path / "in.csv", out, group="arm", bootstrap=3, seed=5, reports=[])
+    assert sorted(study.files) == sorted(map(str, out.iterdir()))
+
+    edges = pd.read_csv(out / "edges.csv")
+    assert list(edges)[:4] == ["source", "target", "partial_correlation", "group"]
+    pd.testing.assert_frame_equal(edges, study.to_pandas(), rtol=1e-5)
+    for graph in (igraph.Graph.Read_GraphML(str(out / "graph.graphml")), study.to_igraph()):
+        assert graph.vcount() == 6
+        assert sorted(graph.es["weight"]) == pytest.approx(
+            sorted(edges["partial_correlation"].abs()), rel=1e-5
+        )
+    assert set(study.to_networkx("x").edges) == {tuple(pair) for pair in ("ab", "bc", "cd", "de")}
+
+    result = json.loads((out / "result.json").read_text())
+    assert result == study.to_dict() and result["versions"]["numpy"] == np.__version__
+    for network in result["networks"]:
+        totals = [each["graph_bits"] + each["data_bits"] for each in network["candidates"]]
+        assert network["chosen"]["score"] == pytest.approx(min(totals))
+    assert select(result["source"], **result["options"]).to_dict() == result | {"files": []}
+
+
+def test_names_stay_text(chain, tmp_path):
+    names = ["=1+1", "@cmd", '<a href="x">&', "a,b\x07\nc", "-5"]
+    select(chain(names=names), tmp_path, reports=[])
+    with (tmp_path / "edges.csv").open(encoding="utf-8") as stream:
+        written = {row[end] for row in csv.DictReader(stream) for end in ("source", "target")}
+    assert written == {"'=1+1", "'@cmd", '<a href="x">&', "a,b c", "-5"}
+    assert list(networkx.read_graphml(tmp_path / "graph.graphml")) == [*names[:3], "a,b c", "-5"]
+
+
+def test_an_empty_result_is_explained(chain, tmp_path):
+    frame = chain(weight=0.02)
+    study = select(frame, tmp_path, bootstrap=2)
+    strongest = frame.corr().where(~np.eye(5, dtype=bool)).abs().max(axis=None)
+    assert "No edge was selected" in study.notices[0] and f"{strongest:.2f}" in study.notices[0]
+    assert len(pd.read_csv(tmp_path / "edges.csv")) == study.to_igraph().ecount() == 0
+
+
+def test_overwriting_is_refused_before_the_table_is_read(chain, tmp_path):
+    (tmp_path / "paths.png").write_text("mine")
+    with pytest.raises(GraphcodeError, match=r"paths\.png already exists"):
+        select("no such table.csv", tmp_path)
+    with pytest.raises(GraphcodeError, match="is a file"):
+        select("no such table.csv", tmp_path / "paths.png" / "out")
+    select(chain(), tmp_path, force=True, criterion="bic")
+    assert (tmp_path / "paths.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"permutations": 9}, "--group"),
+        ({"bootstrap": -1}, "--bootstrap"),
+        ({"transform": "log"}, "'none' or 'rank'"),
+        ({"jobs": 0}, "--jobs"),
+        ({"reports": ["coder-plot"]}, "is for measure"),
+        ({"estimators": ["glaso"]}, "Did you mean 'glasso'"),
+    ],
+)
+def test_bad_options(chain, options, words):
+    with pytest.raises(GraphcodeError, match=words):
+        select(chain(), **options)
+
+
+class Count(Report):
+    name = "count"
+    files = ("count.txt",)
+
+    def render(self, result, path):
+        return {path.name: b"%d" % (12 // len(result["networks"][0]["edges"]))}
+
+
+def test_another_report_and_its_failure(chain, tmp_path):
+    registry.register(Count())
+    select(chain(), tmp_path / "good", reports=["count"])
+    assert (tmp_path / "good" / "count.txt").read_text() == "3"
+    with pytest.raises(PluginError, match=r"'count' failed \(ZeroDivisionError"):
+        select(chain(weight=0), tmp_path / "bad", reports=["count"])
+    assert (tmp_path / "bad" / "result.json").exists()
+
+
+def test_the_command(two_groups, tmp_path):
+    app = typer.Typer()
+    app.command()(command)
+    text = two_groups.to_csv(index=False, sep=";", decimal=",")
+    arguments = ["-", "--group", "arm", "--exclude", "a", "--estimator", "glasso", "--no-report"]
+    ran = CliRunner().invoke(app, [*arguments, "-o", str(tmp_path), "--json"], input=text)
+    result = json.loads(ran.stdout)
+    assert result["variables"] == list("bcde") and len(result["files"]) == 3
+    assert {each["estimator"] for each in result["networks"][0]["candidates"]} == {"glasso"}
+    assert "x: 300 rows, " in CliRunner().invoke(app, arguments, input=text).stdout
+
+
+def test_the_command_is_declared_without_numerics():
+    code = "import sys, graphcode_core.cli.select; sys.exit('numpy' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
