@@ -136,7 +136,10 @@ def _read_log(log: Path) -> dict[_Case, dict[str, float]]:
     if not log.exists():
         return {}
     try:
-        records = map(json.loads, log.read_bytes().split(b"\n")[:-1])
+        *lines, unfinished = log.read_bytes().split(b"\n")
+        if unfinished[:1] not in b"{":
+            raise ValueError("it is no log of draws")
+        records = map(json.loads, lines)
         return {_Case(*(row[key] for key in _Case._fields)): dict(row["f1"]) for row in records}
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise GraphcodeError(

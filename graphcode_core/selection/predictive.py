@@ -25,6 +25,7 @@ from graphcode_core.selection.samples import Adjacency, Matrix, Samples, arrange
 PSEUDO_ROWS = 4.0
 _FIRST_ROWS = 2
 _GROWTH = 1.25
+_OUTLIER = 6.0  # standard deviations, which one Gaussian number in 500 million exceeds
 _PRIOR_VARIANCES = 0.25 ** np.arange(8)
 _PRIOR_PRICE = 6.0  # in deviance, about 4 bits, for naming any but the first
 _LEAST_PSEUDO_ROWS = 1e-6  # keeps the moments of fewer rows than columns invertible
@@ -62,15 +63,19 @@ class PredictiveCode:
     def __init__(
         self, samples: Samples, pseudo_rows: float = PSEUDO_ROWS, blocks: int | None = None
     ) -> None:
-        ends = _block_ends(samples, blocks)
+        if blocks is None:
+            values = _without_outliers(samples.values)
+            ends = _growing_blocks(len(values))
+        else:
+            values, ends = samples.values, _equal_blocks(samples, blocks)
         pseudo_rows = max(pseudo_rows, _LEAST_PSEUDO_ROWS)
         self._counts = np.array(ends) + pseudo_rows
         self._scatters = np.empty((len(ends), samples.columns, samples.columns))
         scatter = np.diag(pseudo_rows * prior_variances(samples))
-        for index, rows in enumerate(np.split(samples.values, ends)[:-1]):
+        for index, rows in enumerate(np.split(values, ends)[:-1]):
             scatter = np.add(scatter, rows.T @ rows, out=self._scatters[index])
-        opening = np.square(samples.values[: ends[0]]).sum()
-        self._fixed = opening + samples.values.size * math.log(2 * math.pi)
+        unmodelled = np.square(samples.values).sum() - np.square(values[ends[0] :]).sum()
+        self._fixed = unmodelled + samples.values.size * math.log(2 * math.pi)
         self._known: dict[bytes, float] = {}
 
     def bits(self, adjacency: Adjacency) -> float:
@@ -104,7 +109,7 @@ def prior_variances(samples: Samples) -> Matrix:
     """
     strengths = np.abs(samples.correlation - np.eye(samples.columns))
     own, partner = samples.values, samples.values[:, strengths.round(9).argmax(axis=1)]
-    starts = np.array([0, *_block_ends(samples, None)])
+    starts = np.array([0, *_growing_blocks(samples.rows)])
     products = ((own, own), (partner, partner), (own, partner))
     # Each has shape (blocks, p): a pair's scatter in a block, and then in all before it.
     new = np.array([np.add.reduceat(one * other, starts[:-1]) for one, other in products])
@@ -119,15 +124,27 @@ def prior_variances(samples: Samples) -> Matrix:
     return np.where(strengths.any(axis=1), _PRIOR_VARIANCES[deviances.argmin(axis=0)], 1.0)
 
 
-def _block_ends(samples: Samples, blocks: int | None) -> list[int]:
+def _without_outliers(values: Matrix) -> Matrix:
+    """The rows that hold no outlier, or else the tamer half.
+
+    The others are coded as independent, at the same cost under every graph. One of them can cost
+    thousands of bits more under one graph than another, so the shuffle would decide the result.
+    """
+    extremes = np.abs(values).max(axis=1, initial=0.0).round(6)
+    return values[extremes <= max(_OUTLIER, np.median(extremes))]
+
+
+def _growing_blocks(rows: int) -> list[int]:
     """The rows seen at each refit, and then all the rows."""
-    if blocks is not None:
-        first = min(max(samples.columns // 4, _FIRST_ROWS), samples.rows - 1)
-        return np.unique(np.linspace(first, samples.rows, blocks + 1).round().astype(int)).tolist()
-    ends = [min(_FIRST_ROWS, samples.rows - 1)]
-    while ends[-1] < samples.rows:
-        ends.append(min(math.ceil(ends[-1] * _GROWTH), samples.rows))
+    ends = [min(_FIRST_ROWS, rows - 1)]
+    while ends[-1] < rows:
+        ends.append(min(math.ceil(ends[-1] * _GROWTH), rows))
     return ends
+
+
+def _equal_blocks(samples: Samples, blocks: int) -> list[int]:
+    first = min(max(samples.columns // 4, _FIRST_ROWS), samples.rows - 1)
+    return np.unique(np.linspace(first, samples.rows, blocks + 1).round().astype(int)).tolist()
 
 
 @kernel(allocates=True)

@@ -121,9 +121,9 @@ class _Path:
                 misses += 1
             else:
                 start, misses = point.fit, 0
-                if point is self.best and not _trails(point, rival, _FAR_DENSER):
-                    strikes = 0
-                elif point is self.best or _trails(point, self.best, _DENSER):
+                if point is self.best:
+                    strikes = strikes + 1 if _trails(point, rival, _FAR_DENSER) else 0
+                elif point.candidate.score == math.inf or _trails(point, self.best, _DENSER):
                     strikes += 1
                 if point.candidate.edges == self.all_pairs and point is not self.best:
                     break

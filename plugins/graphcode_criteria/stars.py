@@ -34,6 +34,8 @@ class Stars(Criterion):
             )
 
     def score(self, trial: Trial) -> float:
+        if trial.edges == 0:
+            return 0.0  # so that there is an answer when no edge is stable
         rows, columns = trial.samples.rows, trial.samples.columns
         size = int(min(10 * math.sqrt(rows), 0.8 * rows))
         random = np.random.default_rng(trial.seed)  # the same subsamples at every penalty
