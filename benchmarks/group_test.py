@@ -49,11 +49,16 @@ def one_run(columns: int, permutations: int, rewired: float, run: int) -> dict[s
         for precision, rows in zip(precisions(columns, rewired, run), SIZES.values(), strict=True)
     ]
     table = pd.concat(groups).assign(group=np.repeat(list(SIZES), list(SIZES.values())))
-    with collect_notices():
-        study = select(table, group="group", permutations=permutations, seed=run)
+    # A longer test starts with the same shuffles, so a short one can already rule out rejection.
+    for count in [permutations] if rewired else [permutations // 5, permutations]:
+        with collect_notices():
+            study = select(table, group="group", permutations=count, seed=run)
+        p_value = (study.comparison.exceedances + 1) / (permutations + 1)
+        if p_value > LEVEL:
+            break
     large, small = study.networks
     return {
-        "rejected": study.comparison.p_value <= LEVEL,
+        "rejected": p_value <= LEVEL,
         "bits saved": study.comparison.bits_saved,
         "edges at 500": len(large.edges),
         "edges at 100": len(small.edges),

@@ -39,7 +39,7 @@ def select_model(samples: Samples, method: Method) -> tuple[Selection, Model]:
     """The selection with its model. The notices are kept in the model, not given."""
     with collect_notices() as notices:
         selection = select_graph(samples, **method)
-        model = _fitted(samples, selection.graph, selection.chosen.graph_bits, method)
+        model = fitted_model(samples, selection.graph, method, selection.chosen.graph_bits)
     return selection, model._replace(notices=notices)
 
 
@@ -47,7 +47,7 @@ def resampled_model(samples: Samples, method: Method) -> Model:
     """The model of some of the rows, in which a column may have turned constant."""
     constant = np.ptp(samples, axis=0) == 0
     if constant.all():
-        model = _fitted(samples, Graph(samples.shape[1]), None, method)
+        model = fitted_model(samples, Graph(samples.shape[1]), method)
     else:
         _, model = select_model(samples, method)
     if constant.any():
@@ -62,8 +62,10 @@ def sum_up_notices(models: list[Model], what: str) -> None:
         notice(f"{where} drew a notice, such as: {troubled[0].notices[0]}")
 
 
-def _fitted(samples: Samples, graph: Graph, stated: float | None, method: Method) -> Model:
-    """`stated` is the graph's bits, if the selection has measured them."""
+def fitted_model(
+    samples: Samples, graph: Graph, method: Method, stated: float | None = None
+) -> Model:
+    """The model of a given graph. `stated` is the graph's bits, if they are known."""
     if stated is None:
         stated = graph_bits(graph, method["coder"], method["graph_cost"] == "labelled")
     rows, size = samples.shape

@@ -13,7 +13,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from graphcode_core.feedback import notice
-from graphcode_core.study.fitting import Method, Model, resampled_model, sum_up_notices
+from graphcode_core.graph import Graph
+from graphcode_core.study.fitting import (
+    Method,
+    Model,
+    fitted_model,
+    resampled_model,
+    sum_up_notices,
+)
 from graphcode_core.study.result import LEVEL, Comparison, Pair
 from graphcode_core.tables.cleaning import Table
 from graphcode_core.tables.scores import Samples
@@ -37,12 +44,14 @@ def compare(
     groups = list(map(str, table.groups))
     sizes = [len(samples) for samples in table.groups.values()]
     _caution(sizes, permutations)
-    shuffle = partial(_shuffled, table.pooled(), sizes, method)
+    pooled = table.pooled()
+    shared_bits = min(shared.bits, _bits_of_union(pooled, models, method))
+    shuffle = partial(_shuffled, pooled, sizes, method)
     shuffles = list(run(shuffle, range(permutations), label="Permuting")) if permutations else []
     sum_up_notices([model for each in shuffles for model in each], "shuffled group")
 
-    # The shared model is the same for every shuffle, since it never sees the groups.
-    saved, *shuffled_saved = (shared.bits - _bits(each) for each in [models, *shuffles])
+    # Every shuffle is set against the same shared model, which so cannot move the p-value.
+    saved, *shuffled_saved = (shared_bits - _bits(each) for each in [models, *shuffles])
     exceedances = _exceedances(saved, shuffled_saved)
     facts = _edge_facts(models, shuffles)
 
@@ -51,7 +60,7 @@ def compare(
         return [(table.variables[one], table.variables[other]) for one, other in pairs]
 
     comparison = Comparison(
-        shared_bits=shared.bits,
+        shared_bits=shared_bits,
         separate_bits=_bits(models),
         bits_saved=saved,
         shared_edges=named(models[0], "all"),
@@ -80,6 +89,12 @@ def _caution(sizes: list[int], permutations: int) -> None:
         )
     if permutations and 1 / (permutations + 1) > LEVEL:
         notice(f"So few permutations cannot give a p-value of {LEVEL}. Use 19 or, better, 199.")
+
+
+def _bits_of_union(pooled: Samples, models: list[Model], method: Method) -> float:
+    """An edge that the groups found and the search on all rows missed must not pass for a gain."""
+    union = Graph(pooled.shape[1], [pair for model in models for pair in _pairs(model)])
+    return fitted_model(pooled, union, method).bits
 
 
 def _shuffled(pooled: Samples, sizes: list[int], method: Method, draw: int) -> list[Model]:

@@ -30,6 +30,7 @@ MOST_GROUPS = 50
 
 _MOST_MISSING = 0.3
 _MOST_REPEATED = 0.1
+_KEEP = "--column '*' keeps such columns."
 _WHOLE = ""  # the label of every row of a table without groups
 
 
@@ -77,7 +78,7 @@ def clean_table(
     draft = _Draft(numbers, labels)
     draft.set_aside(not_numbers)
     if not asked:
-        draft.set_aside(dict.fromkeys(identifiers(numbers), "id"), "To keep one, use --column.")
+        draft.set_aside(dict.fromkeys(identifiers(numbers), "id"), _KEEP)
     _drop_unusable_rows(draft)
     if not asked:
         _set_aside_sparse(draft)
@@ -162,7 +163,7 @@ def _set_aside_sparse(draft: _Draft) -> None:
     reasons = {
         name: f"{share:.0%} missing" for name, share in shares.items() if share > _MOST_MISSING
     }
-    draft.set_aside(reasons, "To keep one, use --column.")
+    draft.set_aside(reasons, _KEEP)
 
 
 def _drop_incomplete_rows(draft: _Draft) -> None:

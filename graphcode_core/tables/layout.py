@@ -154,10 +154,20 @@ def _remarks(rows: Rows, heading: Row) -> list[int]:
     return [line for line, row in rows.items() if line in foot or row == heading or is_comment(row)]
 
 
+def _aligned(heading: Row, width: int, row: Row) -> Row:
+    """The labels, each over its own column."""
+    first, *others = heading
+    if first == "#" and len(others) == width:  # NumPy writes its header as a comment
+        return others
+    if width == len(heading) + 1 and not _is_blank(row[-1]):  # R leaves row names unlabelled
+        return ["", *heading]
+    return [plain_text(first).removeprefix("# "), *others]
+
+
 def _rectangle(rows: Rows, heading: Row) -> pd.DataFrame:
     [(width, _)] = Counter(map(len, rows.values())).most_common(1)
-    if heading and width == len(heading) + 1 and not _is_blank(next(iter(rows.values()))[-1]):
-        heading = ["", *heading]  # R writes no label over its row names
+    if heading:
+        heading = _aligned(heading, width, next(iter(rows.values())))
     usual, width = width, max(width if not heading else 0, len(heading))
     for line, row in rows.items():
         if _filled(row[width:]):

@@ -64,6 +64,8 @@ SAME = {
     "title": "Trial 7, second wave\n\n" + CSV,
     "padded title": "Trial 7,,\n,,\n" + CSV,
     "comments": "# made by, with, for\n" + CSV,
+    "commented header": "# " + CSV,
+    "savetxt": "# " + TABLE.to_csv(sep=" ", index=False, na_rep="nan"),
     "empty rows": HEADER + "\n,,\n".join(ROWS) + ",,\n",
     "trailing separators": CSV.replace("\n", ",\n"),
     "footnote": CSV + "\nSource: our lab\n",
