@@ -3,6 +3,8 @@
 import os
 import posixpath
 from collections.abc import Callable
+from dataclasses import replace
+from fnmatch import fnmatch
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +13,7 @@ from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.output import FilePath
 from graphcode_core.protocols.formats import Format, Match
-from graphcode_core.reading.source import Source, listed, read_bytes, read_files, shown
+from graphcode_core.reading.source import Source, listed, read_bytes, read_files
 
 
 def formats_that(method: str) -> list[Format]:
@@ -61,12 +63,10 @@ def choose_source(sources: list[Source], formats: list[Format]) -> Source:
         names = listed([source.name for source in best])
         raise GraphcodeError(f"It holds {len(best)} files ({names}). Unpack it and name one.")
     [chosen] = best
-    if not any(
-        plugin.main_file and Path(chosen.name).match(plugin.main_file) for plugin in formats
-    ):
+    if not any(fnmatch(chosen.name, plugin.main_file) for plugin in formats if plugin.main_file):
         others = listed([source.name for source in sources if source is not chosen])
         notice(f"Only {chosen.name} was read, not {others}.")
-    return Source(chosen.name, chosen.data, chosen.encoding, chosen.beside)
+    return replace(chosen)  # decoded afresh, so that a guessed encoding draws its notice
 
 
 def choose_format(source: Source, formats: list[Format]) -> Format:
@@ -84,5 +84,5 @@ def _main_file(folder: Path, formats: list[Format]) -> Path:
     patterns = {plugin.main_file for plugin in formats if plugin.main_file}
     found = [file for pattern in patterns for file in folder.glob(pattern)]
     if len(found) != 1:
-        raise GraphcodeError(f"{shown(folder)} is a folder. Name a file in it.")
+        raise GraphcodeError(f"{folder} is a folder. Name a file in it.")
     return found[0]

@@ -6,6 +6,7 @@ import io
 import lzma
 import os
 import re
+import shutil
 import sys
 import zipfile
 import zlib
@@ -35,6 +36,7 @@ _UNSUPPORTED = {
 }
 _NOTES = re.compile(r"(read_?me|licen[cs]e|copying)\b|\.|__MACOSX$", re.IGNORECASE)
 _MAX_LAYERS = 4  # an archive can hold itself
+_PLAUSIBLE_RATIO = 50
 _BLOCK = 1 << 24
 _HEAD = 1 << 16
 
@@ -147,7 +149,14 @@ def _unpacked(name: str, data: bytes, layers: int) -> dict[str, bytes]:
 
 @contextmanager
 def _unpacking(*errors: type[Exception]) -> Iterator[None]:
-    damage = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, *errors)
+    damage: tuple[type[Exception], ...] = (
+        OSError,
+        EOFError,
+        ValueError,
+        zlib.error,
+        lzma.LZMAError,
+        *errors,
+    )
     try:
         yield
     except GraphcodeError:
@@ -160,7 +169,16 @@ def _unpacking(*errors: type[Exception]) -> Iterator[None]:
 
 def _decompressed(data: bytes, compressor: Any) -> bytes:
     with _unpacking(), compressor.open(io.BytesIO(data)) as stream:
-        return _read_limited(stream)
+        content = io.BytesIO()
+        # A file that swells beyond belief is measured before memory is taken for the rest.
+        while block := stream.read(_BLOCK):
+            check_limit("unpacked bytes", stream.tell())
+            if content.tell() <= _PLAUSIBLE_RATIO * len(data):
+                content.write(block)
+        if content.tell() < stream.tell():
+            stream.seek(content.tell())
+            shutil.copyfileobj(stream, content)
+        return content.getvalue()
 
 
 def _zip_members(data: bytes) -> dict[str, bytes]:

@@ -11,10 +11,10 @@ from graphcode_core.protocols import GraphcodeError
 
 COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//|```)")  # but no spreadsheet's #N/A or #REF!
 SPACED_COMMENT = re.compile(r"\s*(([#%]+|//)(\s|$)|```)")  # where names such as #tag occur
+HEAD = 1 << 16  # characters in which separators and comment marks are looked for
 SAMPLE = 200  # rows from which a layout is inferred
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?[0-9]*+|[.,][0-9]++)(?:[eEdD][-+]?[0-9]++)?")
-_HEAD = 1 << 16
 # Quoted fields and NetworkX's attributes, whose punctuation separates nothing.
 _OPAQUE = re.compile(r'(?<![^\s,;|])"(?:[^"]++|"")*+"(?![^\s,;|])| \{.*')
 _TWO_NUMBERS = re.compile(r"\s*+[0-9]++(\s++)[0-9]++(\s|$)")
@@ -75,7 +75,7 @@ def rows(
 
 def find_separator(text: str, comment: re.Pattern[str] = COMMENT) -> str:
     """The separator that most of the first lines have, or " " for white space."""
-    unquoted = _OPAQUE.sub("_", text[:_HEAD])
+    unquoted = _OPAQUE.sub("_", text[:HEAD])
     contents = (line for _, _, line in lines(unquoted) if line.strip() and not comment.match(line))
     sample = [line.strip(" ") for line in islice(contents, SAMPLE)]
     gaps = [match[1] for match in map(_TWO_NUMBERS.match, sample) if match]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from graphcode_core.protocols import Graph, GraphcodeError, check_limit, hookimpl
+from graphcode_core.protocols import Graph, GraphcodeError, check_limit, hookimpl, notice
 from graphcode_core.protocols.formats import Format, Source, build_graph
 from graphcode_formats._checks import check_count, counts, excerpt, numbers
 from graphcode_formats._rows import is_count, is_number, lines
@@ -38,6 +38,8 @@ class Pajek(Format):
         networks: list[list[_Section]] = []
         inside, extras = True, False
         for section in _sections(source.text):
+            if section.keyword in ("*description", "*end"):
+                continue
             if section.keyword == "*network" or section.keyword in _NOT_NETWORKS:
                 inside = section.keyword == "*network"
                 extras |= not inside
@@ -48,7 +50,9 @@ class Pajek(Format):
             elif section.keyword != "*vertices":
                 raise GraphcodeError(f"Line {section.line} needs a *Vertices line before it.")
         if not networks:
-            raise GraphcodeError("The *Vertices line is missing.")
+            raise GraphcodeError(
+                "The *Vertices line is missing. If this is an edge list, use --format edge-list."
+            )
         check_limit("vertices", sum(_size(sections[0])[0] for sections in networks))
         graphs = [_Network(sections[0], extras).read(sections[1:]) for sections in networks]
         return graphs if len(graphs) > 1 else graphs[0]
@@ -75,10 +79,7 @@ def _sections(text: str) -> list[_Section]:
         elif sections and sections[-1].keyword != "*network":
             sections[-1].body.append((line, fields))
         else:
-            raise GraphcodeError(
-                f"Line {line}, {excerpt(fields)}, comes before any *Vertices line. "
-                "Remove it, or use --format edge-list if the file is one."
-            )
+            notice("The text before *Vertices was taken for a title.")
     return sections
 
 

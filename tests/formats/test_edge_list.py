@@ -37,6 +37,7 @@ DIALECTS = [
     (",0,1\n", "{2},{0},{1}\n"),
     ("id,weight,Target,Source\n", "e{2},5,{1},{0}\n"),
     ('"from" "to"\n', '"{2}" "{0}" "{1}"\n'),
+    ("hero1,hero2\n", "{0},{1}\n"),
     ("Person,Friend\n", "{0},{1}\n"),
     ("protein1 protein2 combined_score\n", "{0} {1} 900\n"),
     ("Kunde;Ware;Menge\n", "{0};{1};2\n"),
@@ -77,6 +78,8 @@ def test_every_dialect_gives_the_same_edges(load, notices, edges, before, form):
         ("1\t2\n2 3\n", [(1, 2), (2, 3)]),
         ("0 1 1\n0 2 1\n1 2 1\n", [(0, 1), (0, 2), (1, 2)]),
         ("from,to\n1,2\nfrom,to\n2,3\n", [(1, 2), (2, 3)]),
+        ("% sym\n1 2\n2 3 5\n", [(1, 2), (2, 3)]),
+        ("1 2\n1 3 0.5\n2 3 0.5\n", [(1, 2), (1, 3), (2, 3)]),
         ("5 1\n", [(5, 1)]),
     ],
 )
@@ -130,6 +133,7 @@ def test_doubtful_files_are_refused_by_name(load, text, message):
         ("1 2\n#2 3\n3 4\n", "comments=false"),
         ("from,to\n1,2\n#N/A,3\n3,4\n4,5\n", "#N/A"),
         ("é a\ne\u0301 a\n", "two vertices"),
+        ("".join(f"{time + 900} {time} {time + 1}\n" for time in range(20)), "Columns 2 and 3"),
         ("# Nodes: 9 Edges: 1\n1 2\n", "declares 9 vertices"),
     ],
 )

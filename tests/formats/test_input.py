@@ -15,6 +15,7 @@ from formats.named import edge_set, named_edges
 from graphcode_core import Graph, GraphcodeError, read, register, write
 from graphcode_core.limits import LIMITS
 from graphcode_core.protocols.formats import Format, build_graph
+from graphcode_core.reading import source
 from graphcode_core.reading.source import read_bytes
 from graphcode_core.reading.text import decode_text
 
@@ -61,6 +62,14 @@ def test_the_unpacked_size_is_limited(load, monkeypatch, pack):
     monkeypatch.setitem(LIMITS, "unpacked bytes", 1000)
     with pytest.raises(GraphcodeError, match="limit is 1,000"):
         load(pack(b"1 2\n" * 1000))
+
+
+@pytest.mark.parametrize("compressor", [gzip, bz2, lzma])
+def test_a_file_that_swells_beyond_belief_is_still_read_whole(tmp_path, monkeypatch, compressor):
+    monkeypatch.setattr(source, "_BLOCK", 1000)
+    content = b"1 2\n" * 500_000 + b"3 4\n"
+    (tmp_path / "a").write_bytes(compressor.compress(content))
+    assert read_bytes(tmp_path / "a") == content
 
 
 def test_an_archive_of_two_graphs_is_refused(load):

@@ -132,6 +132,7 @@ def test_an_edge_list_from_pandas_is_no_matrix(load):
         ("a.graph", "3 2 111 2\n9 1 1 2 7\n9 1 1 1 7 3 8\n9 1 1 2 8\n", PATH, 3),
         ("a", "4 2\n2\n1 3\n2\n\n", PATH, 4),
         ("a", "c remark\np sp 4 2\nn 1 s\na 1 2 9\na 2 3 9\n", PATH, 4),
+        ("a.net", "My network\n*Vertices 3\n*Edges\n1 2\n2 3\n", PATH, 3),
         ("a.gr", "p tw 4 2\n1 2\n2 3\n", PATH, 4),
         ("a.net", '*Network x\n*Vertices 4\n*Edges :1 "likes"\n1 2\n*Arcs\n2: 2 3\n', PATH, 4),
         ("a.net", '*Vertices 3\n1 "x"\n2 "x"\n3 "y"\n*Edgeslist\n2 1 -3\n', PATH, 3),
@@ -153,6 +154,13 @@ def test_an_edge_list_from_pandas_is_no_matrix(load):
 def test_files_as_people_save_them(load, name, text, edges, vertices):
     graph = load(text, name)
     assert (named_edges(graph), graph.vertices) == (edge_set(edges), vertices)
+
+
+def test_dimacs_may_count_each_edge_twice_only_if_the_listing_is_whole(load):
+    rows = [f"e {row} {column}\n" for row in range(1, 10) for column in range(1, row)]
+    assert len(load("p edge 9 72\n" + "".join(rows)).edges) == 36
+    with pytest.raises(GraphcodeError, match="declares 36 edges but has 18"):
+        load("p edge 9 36\n" + "".join(rows[:18]))
 
 
 def test_nested_graphml_with_the_labels_of_yed(load):

@@ -20,6 +20,7 @@ from graphcode_formats.edge_list.layout import COLUMNS_REMEDY, Layout
 # A spreadsheet would run such a name, so in CSV it is written after an apostrophe.
 FORMULA = re.compile(r"'*+(?!-[0-9]+\Z)[-=+@\t]")
 
+_KONECT = re.compile(r"\s*%\s*(a?sym|bip)\b")
 _FRACTION = re.compile(r"-?[0-9]*[.,]0*[1-9][0-9]*")
 
 Ends = list[str] | NDArray[np.int64]
@@ -72,19 +73,19 @@ def _ends_by_row(table: Iterator[Row], layout: Layout) -> tuple[list[str], list[
     ends: list[str] = []
     lone: list[str] = []
     one, other = layout.columns
-    needed = max(one, other) + 1
     expected = _expected_width(layout)
     for row in table:
         fields = row.fields
         if fields == layout.header:
             notice("The header is repeated further down, and was skipped there.")
             continue
-        if len(fields) != expected or len(fields) < needed:
+        if len(fields) != expected:
             _check_width(row, layout)
-            fields = fields + [""] * (needed - len(fields))
-        if fields[one] and fields[other]:
-            ends += fields[one], fields[other]
-        elif layout.header and (name := fields[one] or fields[other]):
+        source = fields[one] if one < len(fields) else ""
+        target = fields[other] if other < len(fields) else ""
+        if source and target:
+            ends += source, target
+        elif layout.header and (name := source or target):
             if not lone:
                 notice(f"Line {row.line} has one end only. Such rows give a vertex but no edge.")
             lone.append(name)
@@ -107,11 +108,12 @@ def _check_width(row: Row, layout: Layout) -> None:
     if layout.columns_given or len(fields) < 2:
         return
     if layout.header and layout.separator != " ":
-        if len(fields) <= max(len(layout.header), layout.width * _all_numbers(fields)):
-            return
-    elif (layout.header and _all_numbers(fields[:2]) and layout.columns == (0, 1)) or _is_weight(
-        (fields[2:] or _usual_row(layout)[2:] or [""])[0]
-    ):
+        harmless = len(fields) <= max(len(layout.header), layout.width * _all_numbers(fields))
+    else:
+        declared = (layout.header or _KONECT.match(layout.preamble)) and layout.columns == (0, 1)
+        third = fields[2:3] or _usual_row(layout)[2:3]
+        harmless = bool(declared and _all_numbers(fields[:2])) or any(map(_is_weight, third))
+    if harmless:
         return
     raise GraphcodeError(
         f"Line {row.line}, {excerpt(fields)}, has {len(fields)} fields where "
@@ -161,14 +163,14 @@ def _question_first_row(ends: list[str], row: Row) -> None:
     edges = zip(ends[::2], ends[1::2], strict=True)
     alone = sum(uses[one] == uses[other] == 1 for one, other in edges)
     doubt = f"Line {row.line}, {excerpt(row.fields)}, may be a header, as its names never recur."
-    if 20 * alone <= len(ends) // 2:
+    if 20 * alone <= len(ends) // 2 and not re.search("[0-9]", ends[0] + ends[1]):
         raise GraphcodeError(f"{doubt} {HEADER_REMEDY}")
     notice(f"{doubt} It was read as an edge; if it is none, use --format edge-list:header=true.")
 
 
 def _two_sided(ends: Ends) -> Ends:
     """KONECT numbers each side of a bipartite graph from 1."""
-    if isinstance(ends, list) or ends[1::2].min() > ends[::2].max():
+    if isinstance(ends, list) or not ends.size or ends[1::2].min() > ends[::2].max():
         return ends
     shift = int(ends[::2].max()) + int(ends[1::2].min() == 0)
     if shift + int(ends[1::2].max()) >= 2**63:

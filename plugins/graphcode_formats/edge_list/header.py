@@ -106,7 +106,8 @@ def _is_header(fields: list[str], below: list[Row], width: int) -> bool:
     if _shape(fields[one]) in shapes or _shape(fields[other]) in shapes:
         return False
     nouns = all(_NOUNS & {*_words(field)} for field in fields[:2])
-    known = named_columns(fields) is not None or nouns
+    numbered = fields[0].endswith("1") and fields[1] == f"{fields[0][:-1]}2"
+    known = named_columns(fields) is not None or nouns or (numbered and len(below) > 1)
     return known or (len(fields) == width and _titles_numbers(fields, below))
 
 

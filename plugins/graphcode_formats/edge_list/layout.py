@@ -10,6 +10,7 @@ from graphcode_core.protocols import GraphcodeError, notice
 from graphcode_formats._checks import excerpt
 from graphcode_formats._rows import (
     COMMENT,
+    HEAD,
     SAMPLE,
     SPACED_COMMENT,
     Row,
@@ -50,7 +51,7 @@ def find_layout(
 ) -> Layout:
     comment = _comment_pattern(text, comments)
     if text.startswith(OWN_COMMENT) and header is None:
-        header, separator = False, separator or " "
+        header = False
     separator = separator or find_separator(text, comment)
     sample = list(islice(rows(text, separator, comment), SAMPLE))
     if not sample and header is None:
@@ -88,9 +89,7 @@ def _rows_after(text: str, separator: str, comment: re.Pattern[str], leading: in
 
 def _comment_pattern(text: str, comments: bool | None) -> re.Pattern[str]:
     if comments is None:
-        return (
-            SPACED_COMMENT if "#" in text[:65536] and _HASHTAG.search(text, 0, 65536) else COMMENT
-        )
+        return SPACED_COMMENT if _HASHTAG.search(text, 0, HEAD) else COMMENT
     return COMMENT if comments else _NO_COMMENT
 
 
@@ -122,8 +121,9 @@ def _count_line(sample: list[Row], width: int) -> tuple[list[int], int]:
     if len(first) == len(second) == 1 and is_count(second[0]) and width > 1:
         return [int(first[0]), int(second[0])], 2
     regular = all(len(row.fields) == width for row in sample[1:-1])
-    square = len(first) == 3 and first[0] == first[1]
-    if regular and len(first) != width and (len(first) < 3 or square):
+    enough = int(first[0]) >= len({end for row in sample[1:] for end in row.fields[:2]})
+    plausible = len(first) == 1 or (enough and first[:-2] in ([], [first[1]]))
+    if regular and plausible and len(first) != width:
         return list(map(int, first)), 1
     return [], 0
 
@@ -168,6 +168,11 @@ def _check_third_column(sample: list[Row], *columns: int) -> None:
     first, second, third = (
         {row.fields[column] for row in sample if column < len(row.fields)} for column in columns
     )
+    if not first & second and 2 * len(second & third) > len(third) > 10:
+        notice(
+            "Columns 2 and 3 share values that column 1 lacks, but the first two were taken for "
+            f"the ends of the edges. To take others, {COLUMNS_REMEDY}."
+        )
     names = not all(map(is_number, third))
     relation = len(second) <= 3 and not first & second and not any(map(is_number, second))
     arrow = second <= {"--", "->", "-", "=>", "<->", "pp", "pd"}
