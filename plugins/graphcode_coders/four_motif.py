@@ -10,14 +10,14 @@ from graphcode_core.protocols.coders import (
     context_of,
     level_number,
     mark,
-    marked_cells,
     pivot,
 )
 
 _NONE, _CYCLE, _DOUBLE_TRIANGLE, _CLIQUE = range(4)
 
-# Columns of `level.notes`. The first two hold the number of the level at which they last held.
-_BESIDE_PIVOT, _CLOSES_TRIANGLE, _LATEST_COMMON = range(3)
+# Columns of `level.notes`. Three hold the number of the level at which they were last true.
+# The fourth holds one of a cell's coded neighbours plus 1, since notes start as 0.
+_BESIDE_PIVOT, _WALKED, _CLOSES_TRIANGLE, _ADJACENT_TO = range(4)
 
 
 class FourMotif(ContextModel):
@@ -29,17 +29,15 @@ class FourMotif(ContextModel):
 
     @staticmethod
     def mark_cells(level: Level) -> None:
-        now, notes = level_number(level), level.notes
         neighbours = coded_neighbours(level, pivot(level))
         for neighbour in neighbours:
-            notes[neighbour, _BESIDE_PIVOT] = now
+            level.notes[neighbour, _BESIDE_PIVOT] = level_number(level)
         for neighbour in neighbours:
             _mark_triangles(level, neighbour)
-            for second in active_neighbours(level, neighbour):
-                _mark_paths(level, neighbour, second)
-        for cell in marked_cells(level):
-            if context_of(level, cell) == _CYCLE and notes[cell, _CLOSES_TRIANGLE] == now:
-                mark(level, cell, _NONE)
+        for neighbour in neighbours:
+            _raise_triangles(level, neighbour)
+        for neighbour in neighbours:
+            _mark_cycles(level, neighbour)
 
 
 @compiled(inline=True)
@@ -51,25 +49,46 @@ def _mark_triangles(level: Level, neighbour: int) -> None:
         in_triangle |= notes[second, _BESIDE_PIVOT] == now
     for cell in adjacent_cells(level, neighbour):
         if in_triangle or notes[cell, _CLOSES_TRIANGLE] == now:
-            _raise_to(level, cell, _DOUBLE_TRIANGLE)
-        notes[cell, _CLOSES_TRIANGLE], notes[cell, _LATEST_COMMON] = now, neighbour
+            mark(level, cell, _DOUBLE_TRIANGLE)
+        notes[cell, _CLOSES_TRIANGLE] = now
 
 
 @compiled(inline=True)
-def _mark_paths(level: Level, neighbour: int, second: int) -> None:
-    """Mark the cells at the end of the path pivot, `neighbour`, `second`."""
-    now, notes = level_number(level), level.notes
-    beside_pivot = notes[second, _BESIDE_PIVOT] == now
+def _raise_triangles(level: Level, neighbour: int) -> None:
+    """Raise the cells that close a triangle with `neighbour` and one of its own neighbours."""
+    notes, singles, doubles = level.notes, 0, 0
+    for cell in adjacent_cells(level, neighbour):
+        notes[cell, _ADJACENT_TO] = neighbour + 1
+        singles += context_of(level, cell) == _NONE
+        doubles += context_of(level, cell) == _DOUBLE_TRIANGLE
+    for second in active_neighbours(level, neighbour):
+        if notes[second, _BESIDE_PIVOT] != level_number(level):
+            if singles > 0:
+                singles -= _raise(level, neighbour, second, _NONE, _DOUBLE_TRIANGLE)
+        elif doubles > 0 and second < neighbour:
+            doubles -= _raise(level, neighbour, second, _DOUBLE_TRIANGLE, _CLIQUE)
+
+
+@compiled(inline=True)
+def _raise(level: Level, neighbour: int, second: int, old: int, new: int) -> int:
+    """Change the motif of the cells adjacent to both vertices, and count those changed."""
+    raised = 0
     for cell in adjacent_cells(level, second):
-        if notes[cell, _CLOSES_TRIANGLE] == now and notes[cell, _LATEST_COMMON] == neighbour:
-            _raise_to(level, cell, _CLIQUE if beside_pivot else _DOUBLE_TRIANGLE)
-        else:
-            _raise_to(level, cell, _CYCLE)
+        if level.notes[cell, _ADJACENT_TO] == neighbour + 1 and context_of(level, cell) == old:
+            mark(level, cell, new)
+            raised += 1
+    return raised
 
 
 @compiled(inline=True)
-def _raise_to(level: Level, cell: int, motif: int) -> None:
-    mark(level, cell, max(context_of(level, cell), motif))
+def _mark_cycles(level: Level, neighbour: int) -> None:
+    now, notes = level_number(level), level.notes
+    for second in active_neighbours(level, neighbour):
+        if notes[second, _WALKED] != now and notes[second, _BESIDE_PIVOT] != now:
+            notes[second, _WALKED] = now
+            for cell in adjacent_cells(level, second):
+                if notes[cell, _CLOSES_TRIANGLE] != now:
+                    mark(level, cell, _CYCLE)
 
 
 @hookimpl

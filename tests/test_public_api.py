@@ -1,0 +1,78 @@
+"""The public names, signatures, flags and recipe keys, against the list of those promised.
+
+Run this file to print the present list.
+"""
+
+import dataclasses
+import importlib
+import inspect
+import pkgutil
+from pathlib import Path
+
+import typer
+
+from graphcode_core import plugins, protocols, registry
+from graphcode_core.cli import app
+from graphcode_core.recipe.tasks import TASKS
+
+MODULES = [
+    "graphcode_core",
+    "graphcode_core.testing",
+    "graphcode_core.protocols",
+    *(each.name for each in pkgutil.iter_modules(protocols.__path__, f"{protocols.__name__}.")),
+]
+OPAQUE = {"Channel", "Level"}
+
+
+def described(name, function):
+    """One line for each argument, so that a new argument only adds a line."""
+    yield f"{name}()"
+    for place, parameter in enumerate(inspect.signature(function).parameters.values()):
+        where = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else place
+        default = "" if parameter.default is parameter.empty else f" = {parameter.default!r}"
+        if parameter.name != "self":
+            yield f"{name}({where}: {parameter.name}{default})"
+
+
+def members(name, kind):
+    yield name
+    own = [base for base in kind.__mro__ if base.__module__.startswith("graphcode")]
+    for member in {key for base in own for key in (*vars(base), *inspect.get_annotations(base))}:
+        value = getattr(kind, member, None)
+        generated = dataclasses.is_dataclass(kind) and kind.__dataclass_params__.init
+        if member.startswith(("_", "set_")) and (member != "__init__" or generated):
+            continue
+        yield from (
+            described(f"{name}.{member}", value)
+            if inspect.isfunction(value)
+            else [f"{name}.{member}"]
+        )
+
+
+def surface():
+    for module in map(importlib.import_module, MODULES):
+        for name in module.__all__:
+            value, full = getattr(module, name), f"{module.__name__}.{name}"
+            if inspect.isclass(value) and name not in OPAQUE:
+                yield from members(full, value)
+            else:
+                yield from described(full, value) if inspect.isfunction(value) else [full]
+    for name, command in typer.main.get_command(app).commands.items():
+        yield f"command {name}"
+        for parameter in command.params:
+            yield from (f"command {name} {flag}" for flag in parameter.opts if flag[0] == "-")
+    yield from (f"task {name} calls {task.function_name}" for name, task in TASKS.items())
+    for row in plugins():
+        if row.package == "graphcode-core":
+            yield f"{row.kind} {row.name}"
+            options = registry.options_of(registry.get(row.kind, row.name))
+            yield from (f"{row.kind} {row.name} option {option}" for option in options)
+
+
+def test_the_public_surface_is_the_promised_one():
+    promised = Path(__file__).with_name("public_api.txt").read_text().splitlines()
+    assert sorted(set(surface())) == promised
+
+
+if __name__ == "__main__":
+    print("\n".join(sorted(set(surface()))))
