@@ -1,6 +1,7 @@
 """Held-out log-likelihood and edges on real tables, beside GraphicalLassoCV and the EBIC.
 
-Each method fits four fifths of the rows and is scored on the rest, in nats a row.
+Each method fits four fifths of the rows and is scored on the rest. A cell gives the mean and the
+median of the rows' log-likelihoods in nats, and the edges. The EBIC's graph is refitted as ours is.
 
     GRAPHCODE_DATA=FOLDER python benchmarks/selection_tables.py [TABLE]...
 """
@@ -28,7 +29,7 @@ TABLES = [
     "ecg_arrhythmia",
     "sp500_log_returns",
 ]
-MANY_COLUMNS = 100  # beyond this, GraphicalLassoCV gets a smaller search so that it ends
+MANY_COLUMNS = 100  # beyond this, the other methods get a smaller search so that they end
 
 
 def split(path: Path) -> tuple[np.ndarray, np.ndarray]:
@@ -43,13 +44,21 @@ def split(path: Path) -> tuple[np.ndarray, np.ndarray]:
 
 
 def methods(columns: int) -> dict:
-    smaller = {"cv": 3, "n_refinements": 2, "max_iter": 20} if columns > MANY_COLUMNS else {}
-    as_in_qgraph = [{"glasso": {"penalise_diagonal": False}}]
+    as_in_qgraph, smaller = {"penalise_diagonal": False}, {}
+    if columns > MANY_COLUMNS:
+        as_in_qgraph["grid"] = np.geomspace(1, 0.05, 30).tolist()
+        smaller = {"cv": 3, "n_refinements": 2, "max_iter": 20}
     return {
         "default": GraphicalModelMDL(),
-        "EBIC": GraphicalModelMDL(estimators=as_in_qgraph, criterion="ebic"),
+        "EBIC": GraphicalModelMDL(estimators=[{"glasso": as_in_qgraph}], criterion="ebic"),
         "GraphicalLassoCV": GraphicalLassoCV(**smaller),
     }
+
+
+def likelihoods(precision: np.ndarray, rows: np.ndarray) -> str:
+    distances = np.einsum("ij,ij->i", rows @ precision, rows)
+    nats = (np.linalg.slogdet(precision / (2 * np.pi))[1] - distances) / 2
+    return f"{nats.mean():.1f} / {np.median(nats):.1f}"
 
 
 def outcome(model, training: np.ndarray, held_out: np.ndarray) -> str:
@@ -58,7 +67,8 @@ def outcome(model, training: np.ndarray, held_out: np.ndarray) -> str:
             model.fit(training)
     except FloatingPointError:
         return "fails"
-    return f"{model.score(held_out):.2f} ({np.count_nonzero(np.triu(model.precision_, 1)):,})"
+    edges = np.count_nonzero(np.triu(model.precision_, 1))
+    return f"{likelihoods(model.precision_, held_out)} ({edges:,})"
 
 
 def main() -> None:
@@ -68,8 +78,8 @@ def main() -> None:
     for name in sys.argv[1:] or TABLES:
         training, held_out = split(Path(os.environ["GRAPHCODE_DATA"], "tables", f"{name}.csv"))
         rows, columns = training.shape
-        independent = -(np.square(held_out) + np.log(2 * np.pi)).sum(axis=1).mean() / 2
-        print(f"| {name} | {rows:,} | {columns} | {independent:.2f} |", end="", flush=True)
+        independent = likelihoods(np.eye(columns), held_out)
+        print(f"| {name} | {rows:,} | {columns} | {independent} |", end="", flush=True)
         for model in methods(columns).values():
             print(f" {outcome(model, training, held_out)} |", end="", flush=True)
         print()

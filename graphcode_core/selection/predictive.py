@@ -105,7 +105,8 @@ def prior_variances(samples: Samples) -> Matrix:
 
     Pseudo-rows of unit variance would drown what is left of such a column, and false edges would
     then pay by averaging their noise away. So each column takes the variance under which it and
-    its closest partner are coded most briefly.
+    its closest partner are coded most briefly. A column with outliers keeps 1, since a few rows
+    may be all that ties it to its partner.
     """
     strengths = np.abs(samples.correlation - np.eye(samples.columns))
     own, partner = samples.values, samples.values[:, strengths.round(9).argmax(axis=1)]
@@ -121,7 +122,8 @@ def prior_variances(samples: Samples) -> Matrix:
     errors = new_own * old_partner + new_partner * old_own - 2 * new_cross * old_cross
     deviances = (rows * np.log(determinants) + seen * errors / determinants).sum(axis=1)
     deviances[1:] += _PRIOR_PRICE
-    return np.where(strengths.any(axis=1), _PRIOR_VARIANCES[deviances.argmin(axis=0)], 1.0)
+    trusted = strengths.any(axis=1) & (np.abs(own).max(axis=0).round(6) <= _OUTLIER)
+    return np.where(trusted, _PRIOR_VARIANCES[deviances.argmin(axis=0)], 1.0)
 
 
 def _without_outliers(values: Matrix) -> Matrix:

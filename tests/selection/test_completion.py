@@ -107,6 +107,7 @@ def test_a_large_core_gets_the_same_length_block_by_block(monkeypatch):
 def test_only_columns_that_another_all_but_fixes_get_a_smaller_prior():
     values = draw("noise", 5, 300).samples
     values[:, 1] = values[:, 0] + 0.01 * values[:, 1]
+    values[0, 3:] = 1000  # one shared outlier is no such tie
     variances = prior_variances(Samples(values))
     assert variances[:2].max() < 0.01
     assert variances[2:].tolist() == [1, 1, 1]
