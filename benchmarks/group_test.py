@@ -4,6 +4,7 @@ Each run draws a random sparse Gaussian model. For the level, both groups come f
 power, a fifth of its edges are moved to other pairs for the smaller group.
 
     python benchmarks/group_test.py [--runs 100] [--columns 20] [--permutations 19] [--jobs 1]
+                                    [--estimator NAME]...
 """
 
 import argparse
@@ -42,7 +43,8 @@ def precisions(columns: int, rewired: float, run: int) -> list[np.ndarray]:
     return list(matrices + shift * np.eye(columns))
 
 
-def one_run(columns: int, permutations: int, rewired: float, run: int) -> dict[str, float]:
+def one_run(options: argparse.Namespace, rewired: float, run: int) -> dict[str, float]:
+    columns, permutations = options.columns, options.permutations
     random = np.random.default_rng([run, 1])
     groups = [
         pd.DataFrame(random.multivariate_normal(np.zeros(columns), np.linalg.inv(precision), rows))
@@ -52,7 +54,9 @@ def one_run(columns: int, permutations: int, rewired: float, run: int) -> dict[s
     # A longer test starts with the same shuffles, so a short one can already rule out rejection.
     for count in [permutations] if rewired else [permutations // 5, permutations]:
         with collect_notices():
-            study = select(table, group="group", permutations=count, seed=run)
+            study = select(
+                table, group="group", estimators=options.estimator, permutations=count, seed=run
+            )
         p_value = (study.comparison.exceedances + 1) / (permutations + 1)
         if p_value > LEVEL:
             break
@@ -69,11 +73,12 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     for option, default in {"runs": 100, "columns": 20, "permutations": 19, "jobs": 1}.items():
         parser.add_argument(f"--{option}", type=int, default=default)
+    parser.add_argument("--estimator", action="append", help="instead of the default pool")
     options = parser.parse_args()
 
     shares = []
     for case, rewired in (("one model", 0.0), ("a fifth rewired", 0.2)):
-        work = partial(one_run, options.columns, options.permutations, rewired)
+        work = partial(one_run, options, rewired)
         runs = pd.DataFrame(parallel_map(work, range(options.runs), jobs=options.jobs, label=case))
         rejected = runs.pop("rejected")
         means = ", ".join(f"{name} {mean:.1f}" for name, mean in runs.mean().items())

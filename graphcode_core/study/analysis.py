@@ -36,11 +36,11 @@ def analyse(
     fits = list(run(partial(select_model, method=method), parts, label="Selecting"))
     comparison, facts = None, EdgeFacts()
     if is_grouped:
-        _, shared = fits.pop()
-        for message in shared.notices:
+        together, model = fits.pop()
+        for message in model.notices:
             notice(f"All groups together: {message}")
         models = [model for _, model in fits]
-        comparison, facts = compare(table, models, shared, method, permutations, run)
+        comparison, facts = compare(table, models, together.graph, method, permutations, run)
 
     networks = []
     for (group, samples), (selection, model) in zip(table.groups.items(), fits, strict=True):

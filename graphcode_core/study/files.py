@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -36,6 +37,8 @@ def planned_files(folder: Path, reports: list[Report], force: bool) -> list[str]
     nearest = next(path for path in [folder, *folder.absolute().parents] if path.exists())
     if not nearest.is_dir():
         raise GraphcodeError(f"{nearest} is a file. Name a folder for the output.")
+    if not os.access(nearest, os.W_OK):
+        raise GraphcodeError(f"You may not write to {nearest}. Name another folder for the output.")
     names = Counter([*_OWN_FILES, *(name for report in reports for name in report.files)])
     for name, writers in names.items():
         if writers > 1:

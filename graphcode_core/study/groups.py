@@ -7,7 +7,7 @@ whatever size alone does to a graph, it does to the shuffled groups too.
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial, reduce
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -23,7 +23,7 @@ from graphcode_core.study.fitting import (
 )
 from graphcode_core.study.result import LEVEL, Comparison, Pair
 from graphcode_core.tables.cleaning import Table
-from graphcode_core.tables.scores import Samples
+from graphcode_core.tables.scores import Samples, standardised
 
 EdgeFacts = dict[tuple[int, int], dict[str, Any]]
 
@@ -32,27 +32,40 @@ _TIE = 1e-9
 _UNEQUAL = 1.1
 
 
+class _Split(NamedTuple):
+    """One division of the rows into groups, true or shuffled."""
+
+    models: list[Model]
+    shared_bits: float
+    separate_bits: float
+
+    @property
+    def bits_saved(self) -> float:
+        return self.shared_bits - self.separate_bits
+
+
 def compare(
     table: Table,
     models: list[Model],
-    shared: Model,
+    shared: Graph,
     method: Method,
     permutations: int,
-    run: Callable[..., Iterator[list[Model]]],
+    run: Callable[..., Iterator[_Split]],
 ) -> tuple[Comparison, EdgeFacts]:
-    """The comparison of the groups' `models`, and each edge's `found_in` and `p_value`."""
+    """The comparison of the groups' `models`, and each edge's `found_in` and `p_value`.
+
+    `shared` is the graph selected from all rows.
+    """
     groups = list(map(str, table.groups))
     sizes = [len(samples) for samples in table.groups.values()]
     _caution(sizes, permutations)
-    pooled = table.pooled()
-    shared_bits = min(shared.bits, _bits_of_union(pooled, models, method))
-    shuffle = partial(_shuffled, pooled, sizes, method)
-    shuffles = list(run(shuffle, range(permutations), label="Permuting")) if permutations else []
+    observed = _split(list(table.groups.values()), models, shared, method)
+    shuffle = partial(_shuffled, table.pooled(), sizes, shared, method)
+    splits = list(run(shuffle, range(permutations), label="Permuting")) if permutations else []
+    shuffles = [split.models for split in splits]
     sum_up_notices([model for each in shuffles for model in each], "shuffled group")
-
-    # Every shuffle is set against the same shared model, which so cannot move the p-value.
-    saved, *shuffled_saved = (shared_bits - _bits(each) for each in [models, *shuffles])
-    exceedances = _exceedances(saved, shuffled_saved)
+    shuffled_saved = [split.bits_saved for split in splits]
+    exceedances = _exceedances(observed.bits_saved, shuffled_saved)
     facts = _edge_facts(models, shuffles)
 
     def named(model: Model, found_in: str) -> list[Pair]:
@@ -60,9 +73,9 @@ def compare(
         return [(table.variables[one], table.variables[other]) for one, other in pairs]
 
     comparison = Comparison(
-        shared_bits=shared_bits,
-        separate_bits=_bits(models),
-        bits_saved=saved,
+        shared_bits=observed.shared_bits,
+        separate_bits=observed.separate_bits,
+        bits_saved=observed.bits_saved,
         shared_edges=named(models[0], "all"),
         only_edges={
             group: named(model, "one") for group, model in zip(groups, models, strict=True)
@@ -91,19 +104,22 @@ def _caution(sizes: list[int], permutations: int) -> None:
         notice(f"So few permutations cannot give a p-value of {LEVEL}. Use 19 or, better, 199.")
 
 
-def _bits_of_union(pooled: Samples, models: list[Model], method: Method) -> float:
-    """An edge that the groups found and the search on all rows missed must not pass for a gain."""
-    union = Graph(pooled.shape[1], [pair for model in models for pair in _pairs(model)])
-    return fitted_model(pooled, union, method).bits
-
-
-def _shuffled(pooled: Samples, sizes: list[int], method: Method, draw: int) -> list[Model]:
+def _shuffled(
+    pooled: Samples, sizes: list[int], shared: Graph, method: Method, draw: int
+) -> _Split:
     rows = np.random.default_rng([method["seed"], _STREAM, draw]).permutation(pooled)
-    return [resampled_model(part, method) for part in np.split(rows, np.cumsum(sizes)[:-1])]
+    parts = np.split(rows, np.cumsum(sizes)[:-1])
+    return _split(parts, [resampled_model(part, method) for part in parts], shared, method)
 
 
-def _bits(models: list[Model]) -> float:
-    return sum(model.bits for model in models)
+def _split(parts: list[Samples], models: list[Model], shared: Graph, method: Method) -> _Split:
+    # Shuffled groups must be standardised and pooled anew, as the true ones were. Holding the
+    # shared model fixed instead triples the false rejections when correlations are strong.
+    pooled = np.concatenate([standardised(part) for part in parts])
+    # An edge that the groups found and the search on all rows missed must not pass for a gain.
+    union = Graph(shared.vertices, [pair for model in models for pair in _pairs(model)])
+    shared_bits = min(fitted_model(pooled, graph, method).bits for graph in (shared, union))
+    return _Split(models, shared_bits, sum(model.bits for model in models))
 
 
 def _exceedances(observed: float, shuffled: list[float]) -> int:

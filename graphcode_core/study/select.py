@@ -2,7 +2,7 @@
 
 import os
 import platform
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from importlib import metadata
@@ -15,6 +15,7 @@ from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.output import FilePath
 from graphcode_core.parallel import check_jobs, parallel_map
+from graphcode_core.plugin import Plugin
 from graphcode_core.registry import PluginChoice
 from graphcode_core.selection.driver import DEFAULT_CODER, GraphCost
 from graphcode_core.study.analysis import analyse
@@ -147,7 +148,7 @@ def _check_choices(**choices: tuple[str, Any]) -> None:
 
 
 def _as_list(values: Any) -> list[Any]:
-    return [values] if isinstance(values, str | dict) else list(values)
+    return [values] if isinstance(values, str | Mapping | Plugin) else list(values)
 
 
 @contextmanager

@@ -7,7 +7,10 @@ from scipy.stats import multivariate_normal
 
 from graphcode_core.coding.length import graph_bits
 from graphcode_core.graph import Graph
+from graphcode_core.study import groups
 from graphcode_core.study.select import select
+from graphcode_core.tables.cleaning import clean_table
+from graphcode_core.tables.reading import read_table
 
 QUICK = {"estimators": ["stepwise"]}
 
@@ -35,6 +38,15 @@ def test_size_means_and_variances_are_no_difference(chain):
         assert comparison.bits_saved < 0
         p_values.append(comparison.p_value)
     assert 0.3 < np.mean(p_values) < 0.8
+
+
+def test_a_shuffle_is_scored_exactly_as_true_groups_are(two_groups):
+    frame = two_groups[["a", "b", "arm"]]
+    [shuffled] = select(frame, group="arm", permutations=1, **QUICK).comparison.shuffled_bits_saved
+    pooled = clean_table(read_table(frame), group="arm").pooled()
+    dealt = pd.DataFrame(np.random.default_rng([0, groups._STREAM, 0]).permutation(pooled))
+    again = select(dealt.assign(arm=frame["arm"].to_numpy()), group="arm", **QUICK)
+    assert shuffled == pytest.approx(again.comparison.bits_saved)
 
 
 def test_the_bits_are_those_of_a_two_part_code(two_groups):
@@ -82,13 +94,13 @@ def test_a_column_that_turns_constant_does_not_stop_the_run(two_groups):
 
 
 @pytest.mark.parametrize(
-    ("name", "group", "groups"),
+    ("name", "group", "count"),
     [
         ("ecg_arrhythmia_amplitudes", "group", 2),
         ("bfi", "gender", 2),
         ("sachs_with_condition", "condition", 9),
     ],
 )
-def test_real_groups(data, name, group, groups):
+def test_real_groups(data, name, group, count):
     study = select(data / "tables" / f"{name}.csv", group=group)
-    assert len(study.networks) == groups and study.comparison.shared_edges
+    assert len(study.networks) == count and study.comparison.shared_edges

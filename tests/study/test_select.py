@@ -44,8 +44,9 @@ def test_order_and_units_change_nothing(two_groups):
     other = other.assign(a=other["a"] * 1e200, d=other["d"] / 1e3 + 5)
     first, second = (select(rows, group="arm", permutations=3) for rows in (two_groups, other))
     assert weights(second, "y") == pytest.approx(weights(first, "y"))
+    # The coder breaks ties by vertex number, which moves a graph's length by a bit or two.
     shuffled = first.comparison.shuffled_bits_saved
-    assert second.comparison.shuffled_bits_saved == pytest.approx(shuffled)
+    assert second.comparison.shuffled_bits_saved == pytest.approx(shuffled, abs=4)
 
 
 def test_the_files_agree_and_repeat_the_run(two_groups, tmp_path):
