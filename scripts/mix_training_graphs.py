@@ -132,7 +132,11 @@ def mesh(rng: Generator, vertices: int) -> np.ndarray:
         return pairs
     lengths = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
     ends = KDTree(points).query(points[pairs].mean(axis=1))[0]
-    return pairs[(ends > 0.499 * lengths) & (rng.random(len(pairs)) < rng.uniform(0.55, 1))]
+    pairs = pairs[(ends > 0.499 * lengths) & (rng.random(len(pairs)) < rng.uniform(0.55, 1))]
+    bent = rng.random(len(pairs)) < rng.uniform(-0.3, 0.6)
+    bends = len(points) + np.arange(bent.sum())
+    halves = [np.column_stack([side, bends]) for side in pairs[bent].T]
+    return np.concatenate([pairs[~bent], *halves])
 
 
 FAMILIES = (

@@ -55,7 +55,7 @@ def train(graphs: int, seed: int) -> Weights:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--graphs", type=int, default=1000)
+    parser.add_argument("--graphs", type=int, default=1500)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--output", type=Path, default=STARTING_WEIGHTS)
     options = parser.parse_args()

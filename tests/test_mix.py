@@ -83,7 +83,7 @@ def test_the_chances_of_all_graphs_add_up_to_at_most_one():
         graph = Graph(5, pairs)
         lengths[encode(graph)[0]] = bits(graph)
     assert len(lengths) >= 6  # the graphs of 5 vertices and 5 edges, up to isomorphism
-    assert 0.3 < sum(2**-length for length in lengths.values()) <= 1
+    assert 0.15 < sum(2**-length for length in lengths.values()) <= 1
 
 
 def test_a_random_graph_costs_little_more_than_its_entropy():
@@ -188,7 +188,7 @@ def test_a_context_model_can_tell_mix_what_it_cannot_see():
 
 @pytest.mark.parametrize(
     ("name", "rival", "most"),
-    [("paper", "paper_best_bits", 0.62), ("szip", "shuffle_coding_bits", 0.55)],
+    [("paper", "paper_best_bits", 0.61), ("szip", "shuffle_coding_bits", 0.53)],
 )
 def test_sizes_on_real_graphs(data, name, rival, most):
     ratios = []

@@ -9,10 +9,11 @@ from graphcode_coders.mix.items import CERTAIN
 from graphcode_coders.mix.model import HITS, OFFERED
 from graphcode_coders.mix.near import UNIT, witnesses
 from graphcode_coders.mix.network import add_inputs, join, log2, set_contexts
-from graphcode_coders.mix.state import BANDS, FRESH, GRADES, OLD, RECENT, UNREACHED
+from graphcode_coders.mix.state import BANDS, FRESH, GRADES, OLD, RECENT, SPARSE, UNREACHED
 from graphcode_core.protocols import compiled
 
 _SUREST_PRIOR = 8.0
+_MOST_TRIES = 30_000  # fits 16 bits
 
 
 class Stake(NamedTuple):
@@ -92,6 +93,8 @@ def describe_group(
         1.0 if hits else 0.0,
         1.0 if state.rounds > 1 else 0.0,
         scaled(context_rate) + 1.0 if node.context else 0.0,
+        0.25 * node.distance - 1.0 if node.distance else 0.0,
+        1.0 if node.distance else 0.0,
     )
     add_inputs(network, inputs)
     return 0.5 * prior
@@ -101,7 +104,7 @@ def describe_group(
 def _set_group_contexts(network: Any, state: Any, pivot: Any, node: Any, hits: int) -> None:
     degree, listed, common = wide(node.degree), wide(node.listed), wide(node.common)
     own, size = wide(pivot.degree), node.members - hits
-    known = own - state.needed
+    known, distance = own - state.needed, wide(node.distance)
     turn = (hits if hits < 3 else 3) + 4 * (size == 1)
     likeness = int(4.0 * node.similarity / (UNIT * state.likeness + 16.0))
     standing = (1 if common else 2 if node.resource else 0) + 4 * (listed > 0)
@@ -109,14 +112,14 @@ def _set_group_contexts(network: Any, state: Any, pivot: Any, node: Any, hits: i
     keys = (
         join(own, degree, hits, standing),
         join(_rough(common), _rough(known - common), _rough(listed - common), turn),
-        join(state.left, degree - listed, common, join(size, hits, 0, 0)),
+        join(state.left, degree - listed, common, join(size, hits, distance, 0)),
         join(
             wide(node.context),
             likeness,
             _rough(common),
             join(turn, waited, _rough(state.misses), 0),
         ),
-        join(wide(node.start), turn, 0, 0),
+        join(wide(node.start), turn, 0, 0) if degree > SPARSE else join(-1, distance, own, degree),
         join(join(own, known, state.left, degree), listed, common, join(hits, size, likeness, 0)),
         join(state.kin, degree, standing, turn),
         join(state.last_degree - degree, own - degree, standing, turn),
@@ -198,6 +201,7 @@ def tell_witnesses(state: Any, nodes: Any, lists: Any, node: Any, hit: bool) -> 
     for index in range(first, end):
         witness = nodes[lists[index]]
         current = witness.tried_level == state.level
+        current &= witness.tries < _MOST_TRIES
         witness.hits, witness.tries = witness.hits * current + hit, witness.tries * current + 1
         witness.tried_level = state.level
 

@@ -147,8 +147,8 @@ def join_pivot(frontier: Frontier, hit: int) -> None:
     state.stubs -= node.members
     state.coded += node.members
     _append(lists, node, state.pivot)
+    _append(lists, pivot, group)
     if node.remaining > 0:
-        _append(lists, pivot, group)
         _pool(state, frontier.sums, node, group, stubs_of(node))
         push(frontier.queue, _urgency(state, node, group))
     else:

@@ -18,6 +18,7 @@ CERTAIN = 2.0**24
 
 _TOP_SCORE = 8.0  # log2 of the score of grade 0
 _SIMILARITY_WEIGHT = 0.15
+_DISTANCE_WEIGHT = 0.25
 _HIGHEST_POOL_RATE = 256.0
 
 
@@ -46,6 +47,8 @@ def list_items(frontier: Frontier, model: Any) -> None:
 @compiled(inline=True)
 def _grade(node: Any) -> int:
     score = (node.resource + _SIMILARITY_WEIGHT * node.similarity + 1.0) * (1 / UNIT)
+    if node.distance:
+        score += _DISTANCE_WEIGHT / (node.distance * node.distance * node.distance)
     grade = int(2.0 * _TOP_SCORE - log2(score * score * node.remaining))
     return 0 if grade < 0 else grade if grade < GRADES else GRADES - 1
 
@@ -58,7 +61,7 @@ def _sort_near(state: Any, nodes: Any, touched: Any, items: Any) -> None:
     for index in range(state.sorted, state.touched):
         group = wide(touched[index])
         items[near].sibling, node = group, nodes[group]
-        near += (node.members > 0) & (leaf_of(state, node, group) >= state.passed_leaf)
+        near += (stubs_of(node) > 0) & (leaf_of(state, node, group) >= state.passed_leaf)
     for index in range(state.at, near):
         grade = items[index].room = _grade(nodes[items[index].sibling])
         ends[grade] += 1

@@ -6,7 +6,7 @@ import numpy as np
 
 from graphcode_coders.mix.containers import wide
 from graphcode_coders.mix.network import join, log2
-from graphcode_coders.mix.state import Frontier
+from graphcode_coders.mix.state import MOST_RIPPLES, SPARSE, Frontier
 from graphcode_core.protocols import compiled
 
 UNIT = 2.0**16  # of `resource` and `similarity`
@@ -17,7 +17,7 @@ _MOST_NEIGHBOURS = 4096
 
 @compiled(inline=True)
 def is_near(node: Any) -> bool:
-    return node.common | node.similarity | node.context != 0
+    return node.common | node.similarity | node.distance | node.context != 0
 
 
 @compiled(inline=True)
@@ -52,6 +52,27 @@ def find_near(frontier: Frontier) -> None:
         likeness, peer = state.peer_likeness[index], nodes[state.peers[index]]
         state.likeness += likeness
         _spread(state, nodes, lists, frontier.touched, peer, steps, 0, 0, int(UNIT * likeness) + 1)
+    if pivot.degree <= SPARSE:
+        _ripple(state, nodes, lists, frontier.touched)
+
+
+@compiled(inline=True)
+def _ripple(state: Any, nodes: Any, lists: Any, touched: Any) -> None:
+    """Search breadth-first through low degrees, for the long cycles of roads and molecules."""
+    queue, head, tail = state.ripples, 0, 1
+    queue[0] = state.pivot
+    most = state.steps // 4 if state.steps < 4 * MOST_RIPPLES else MOST_RIPPLES
+    while head < tail < most:
+        source = nodes[queue[head]]
+        head += 1
+        for index in range(source.start, source.start + source.listed):
+            name = lists[index]
+            node = nodes[name]
+            if node.distance == 0 and node.degree <= SPARSE and name != state.pivot:
+                touched[state.touched] = name
+                state.touched += not is_near(node)
+                node.distance, queue[tail] = source.distance + 1, name
+                tail += 1
 
 
 @compiled(inline=True)
@@ -83,7 +104,7 @@ def touch_marked(frontier: Frontier, group: int, context: int) -> None:
 def forget_near(frontier: Frontier) -> None:
     for index in range(frontier.state.touched):
         node = frontier.nodes[frontier.touched[index]]
-        node.common = node.resource = node.similarity = node.context = 0
+        node.common = node.resource = node.similarity = node.distance = node.context = 0
 
 
 @compiled(inline=True)
@@ -125,8 +146,9 @@ def _spread(
         name = lists[np.uint64(index)]  # unsigned, to spare the test for a negative index
         node = nodes[name]
         if node.remaining == 0:
-            end -= 1
-            lists[index] = lists[end]
+            if source.degree > SPARSE:
+                end -= 1
+                lists[index] = lists[end]
         else:
             touched[np.uint64(count)] = name
             count += not is_near(node)

@@ -10,11 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_coders.mix.containers import (
-    Heap,
-    Sums,
-    wide,
-)
+from graphcode_coders.mix.containers import Heap, Sums, wide
 from graphcode_coders.mix.effort import MOST_PEERS
 from graphcode_core.protocols import compiled
 
@@ -24,6 +20,8 @@ AGES = 4
 BAND_STARTS = np.array([1, 2, 3, 4, 5, 6, 8, 11, 16, 24, 40, 72, 140, 300, 800, 3000])
 BANDS = len(BAND_STARTS)
 POOLS = AGES * BANDS  # a pool is the groups of one age and one band of degrees
+SPARSE = 8  # the highest degree at which a node lists even its finished neighbours
+MOST_RIPPLES = 96
 GRADES = 64  # of a near group's score, in half octaves
 
 
@@ -50,8 +48,9 @@ NODE = _record(
     ("last_hit", "i4"),  # its place in `history`
     ("wanted", "i4"),  # for the encoder: members that are neighbours of the pivot
     ("tried_level", "i4"),  # a coded vertex: the level that the next two are about,
-    ("tries", "i4"),  # its neighbours asked about,
-    ("hits", "i4"),  # and those that were hit
+    ("tries", "i2"),  # its neighbours asked about,
+    ("hits", "i2"),  # and those that were hit
+    ("distance", "i4"),  # this level: from the pivot along sparse coded paths, or 0
     ("context", "i2"),  # from a context model
     ("age", "i1"),
     ("band", "i1"),
@@ -89,6 +88,7 @@ STATE = _record(
     ("kin", "i8"),  # and a hash of those degrees
     ("peers", "i8", MOST_PEERS),
     ("peer_likeness", "f8", MOST_PEERS),
+    ("ripples", "i8", MOST_RIPPLES + SPARSE),
     *_fields("f8", "best_likeness", "likeness"),
     # The level's list
     ("touched", "i8"),
