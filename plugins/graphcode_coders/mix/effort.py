@@ -23,7 +23,6 @@ class Effort(NamedTuple):
 
 MOST_PEERS = 12
 LEAST_EFFORT = Effort(0.2, 64, 6, 1.5)
-TRIAL_EFFORT = Effort(0.4, 24, 3, 1.5)  # enough to tell the orders apart
 
 
 def effort_for(edges: int) -> Effort:
@@ -50,7 +49,7 @@ class Order(NamedTuple):
     breadth_first: bool
 
 
-ORDERS = (Order(2, 1, False), Order(0, 0, False), Order(1, 3, False), Order(4, 2, True))
+ORDERS = (Order(2, 1, False), Order(0, 0.5, False), Order(1, 3, False), Order(4, 2, True))
 
 
 def orders_for(edges: int) -> tuple[Order, ...]:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_coders.mix.degrees import code_histogram
-from graphcode_coders.mix.effort import TRIAL_EFFORT, Effort, Order, effort_for, orders_for
+from graphcode_coders.mix.effort import LEAST_EFFORT, Effort, Order, effort_for, orders_for
 from graphcode_coders.mix.frontier import new_frontier, next_group
 from graphcode_coders.mix.levels import Result, code_levels
 from graphcode_coders.mix.model import copy_model, learned_arrays
@@ -77,7 +77,7 @@ class MixSession(Session):
                 MixSession(copy_model(self._model), None),
             )
             source = new_source(graph.edges, degrees, sizes)
-            trial._code_edges(channel, _Plan(counts, TRIAL_EFFORT, order), source, _NO_PAIRS)
+            trial._code_edges(channel, _Plan(counts, LEAST_EFFORT, order), source, _NO_PAIRS)
             lengths.append(len(finish(channel)))
         return lengths.index(min(lengths))
 
