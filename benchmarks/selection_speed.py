@@ -122,7 +122,7 @@ def main() -> None:
         columns = 20 if options.small else 100
         for model in ("er",) if options.small else ("er", "hub"):
             values = draw(model, columns, 200).samples
-            against_peers(f"{model}, 200 × {columns}", values, 5, options.limit / 2)
+            against_peers(f"{model}, 200 × {columns}", values, 5, options.limit / 3)
         if "GRAPHCODE_DATA" in os.environ and not options.small:
             stocks = Path(os.environ["GRAPHCODE_DATA"], "tables", "sp500_log_returns.csv")
             values = np.loadtxt(stocks, delimiter=",", skiprows=1)

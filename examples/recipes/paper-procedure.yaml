@@ -1,6 +1,7 @@
-# Model selection as the paper does it, on the wine table that scikit-learn ships.
+# Model selection as the paper does it, on the breast cancer table that scikit-learn ships.
+# It suits wide tables best: its first fit has only p / 4 rows, which here keeps the graph sparse.
 task: select
-inputs: sklearn:wine
+inputs: sklearn:breast_cancer
 exclude: [target]
 output: ../../out/paper-procedure
 estimators:

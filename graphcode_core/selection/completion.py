@@ -138,9 +138,9 @@ def _components(adjacency: Adjacency, wanted: NDArray[np.bool_]) -> NDArray[np.i
 @compiled
 def workspace(regressions: Regressions) -> Matrix:
     """Room for the largest of the regressions."""
-    most = 0
+    starts, most = regressions.starts.astype(np.int64), 0
     for which in range(len(regressions.vertices)):
-        most = max(most, np.int64(regressions.starts[which + 1] - regressions.starts[which]))
+        most = max(most, starts[which + 1] - starts[which])
     return np.empty((most + 1, most + 1))
 
 
@@ -166,11 +166,11 @@ def regress(moments: Matrix, regressions: Regressions, which: int, work: Matrix)
                 work[row, column] -= ratio * work[pivot, column]
     residuals[which] = work[count, count]
     for step in range(count):
-        row = count - one - step
-        total = work[row, count]
-        for column in range(row + one, count):
-            total -= work[row, column] * coefficients[start + column]
-        coefficients[start + row] = total * work[row, row]
+        place = count - one - step
+        total = work[place, count]
+        for column in range(place + one, count):
+            total -= work[place, column] * coefficients[start + column]
+        coefficients[start + place] = total * work[place, place]
 
 
 @compiled

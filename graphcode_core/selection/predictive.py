@@ -69,7 +69,7 @@ class PredictiveCode:
         else:
             values, ends = samples.values, _equal_blocks(samples, blocks)
         pseudo_rows = max(pseudo_rows, _LEAST_PSEUDO_ROWS)
-        self._counts = np.array(ends) + pseudo_rows
+        self._counts = np.array(ends, float) + pseudo_rows
         self._scatters = np.empty((len(ends), samples.columns, samples.columns))
         scatter = np.diag(pseudo_rows * prior_variances(samples))
         for index, rows in enumerate(np.split(values, ends)[:-1]):

@@ -92,7 +92,9 @@ def _improve(moments: Matrix, rows: int, price: float, search: _Search) -> bool:
         return False
     bar = _NEARLY_BEST * profits.max()
     stale = np.zeros(len(moments), np.bool_)
-    for vertex in np.flatnonzero(profits >= bar):
+    for vertex in range(len(moments)):
+        if profits[vertex] < bar:
+            continue
         profit, other = _best_change(vertex, price, search)
         if profit >= bar:
             present = adjacency[vertex, other]
@@ -103,8 +105,9 @@ def _improve(moments: Matrix, rows: int, price: float, search: _Search) -> bool:
                 stale[end] = search.degrees[end] > _HUB_DEGREE
                 if not stale[end]:
                     _regress(moments, rows, end, np.flatnonzero(adjacency[end]), search.gains[end])
-    for hub in np.flatnonzero(stale):
-        _regress(moments, rows, hub, np.flatnonzero(adjacency[hub]), search.gains[hub])
+    for hub in range(len(moments)):
+        if stale[hub]:
+            _regress(moments, rows, hub, np.flatnonzero(adjacency[hub]), search.gains[hub])
     return True
 
 
