@@ -78,8 +78,8 @@ def describe_group(
     _add_level(network, state, pivot, stake)
     _add_pair(network, state, pivot, node)
     _add_witnesses(network, state, nodes, lists, node)
-    size = node.members - hits
-    prior = _prior(state, stake.weight * size / (node.members * (hits + 1)), stake.later)
+    size = wide(node.members) - hits
+    prior = _prior(state, stake.weight * size / (node.members * (hits + 1.0)), stake.later)
     share = stake.weight / (stake.weight + stake.later)
     expected = (state.left + hits) * share
     shortfall = (expected - hits) / np.sqrt(expected * (1.0 - share) + 0.5)
@@ -103,7 +103,7 @@ def describe_group(
 @compiled(inline=True)
 def _set_group_contexts(network: Any, state: Any, pivot: Any, node: Any, hits: int) -> None:
     degree, listed, common = wide(node.degree), wide(node.listed), wide(node.common)
-    own, size = wide(pivot.degree), node.members - hits
+    own, size = wide(pivot.degree), wide(node.members) - hits
     known, distance = own - state.needed, wide(node.distance)
     turn = (hits if hits < 3 else 3) + 4 * (size == 1)
     likeness = int(4.0 * node.similarity / (UNIT * state.likeness + 16.0))
