@@ -9,7 +9,6 @@ from the data's manifest and are not run here.
 
 import argparse
 import csv
-import logging
 import os
 import sys
 from collections.abc import Callable
@@ -145,7 +144,6 @@ def main() -> None:
     if not entries:
         parser.error("no graph of the manifest matches --set and --graph")
     coders = list(dict.fromkeys(["mix", *(options.coder or CODERS), XZ]))
-    logging.getLogger("graphcode").setLevel(logging.ERROR)
     warm_up(coders)
     cases = [measure_case(folder, entry, coders) for entry in entries]
     print_summary(cases)

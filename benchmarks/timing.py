@@ -1,6 +1,7 @@
 """Size, time and memory of one compressor on one graph. Whatever is written is read back."""
 
 import gzip
+import logging
 import lzma
 import multiprocessing
 import resource
@@ -36,6 +37,7 @@ class Run(NamedTuple):
 
 def warm_up(coders: list[str]) -> None:
     """Compile or load the kernels once, for every later run to inherit."""
+    logging.getLogger("graphcode").setLevel(logging.ERROR)
     for coder in set(coders) - set(GENERAL):
         gc.decompress(gc.compress(networkx.karate_club_graph(), coder=coder).data)
 
