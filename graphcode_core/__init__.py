@@ -16,6 +16,7 @@ _HOMES = {
     "Measurement": "compression.measuring",
     "Model": "coding.model_file",
     "PluginError": "errors",
+    "Study": "study.result",
     "Tree": "tree",
     "build_tree": "tree",
     "check": "testing",

@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.limits import check_limit
 
+_BLOCK = 1 << 15  # edges at a time, so that temporary arrays stay in the cache
+
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Graph:
@@ -118,26 +120,38 @@ def _distinct(
     pairs: NDArray[np.integer], directed: bool
 ) -> tuple[NDArray[np.int32], NDArray[np.int32], bool]:
     """The edges, the loops, and whether any is given twice, other than once in each direction."""
-    first, second = pairs.T
-    # The halves of one 64-bit key: the higher vertex with the direction, and the lower vertex.
+    keys = _sorted_keys(pairs)
+    kept, count, loops, repeats, last = keys.view("<i4").reshape(-1, 2), 0, [], False, -2
+    for start in range(0, len(keys), _BLOCK):
+        block = np.concatenate([[last], keys[start : start + _BLOCK]])
+        repeats, last = repeats or bool((block[1:] == block[:-1]).any()), block[-1]
+        block |= 1
+        higher, lower = block[1:].view("<i4").reshape(-1, 2).T
+        is_new, higher = block[1:] != block[:-1], higher >> 1
+        is_edge = higher != lower
+        loops.append(lower[is_new > is_edge])
+        if not (is_edge := is_edge & is_new).all():
+            lower, higher = lower[is_edge], higher[is_edge]
+        kept[count : count + len(lower), 0], kept[count : count + len(lower), 1] = lower, higher
+        count += len(lower)
+    looped = np.concatenate([np.empty(0, np.int32), *loops])
+    check_limit("edges", count + len(looped))
+    edges = kept[:count] if count > 0.9 * len(kept) else kept[:count].copy()
+    once_or_both_ways = len(pairs) - len(looped) in (count, 2 * count)
+    return edges, looped, repeats or not (directed or once_or_both_ways)
+
+
+def _sorted_keys(pairs: NDArray[np.integer]) -> NDArray[np.int64]:
+    """From the top bits down, a key holds the lower vertex, the higher one and the direction."""
     halves = np.empty((len(pairs), 2), "<i4")
-    halves[:, 0] = 2 * np.maximum(first, second).astype(np.int32, copy=False) + (first > second)
-    halves[:, 1] = np.minimum(first, second)
+    for start in range(0, len(pairs), _BLOCK):
+        first, second = pairs[start : start + _BLOCK].T.astype(np.int32, order="C")
+        halves[start : start + _BLOCK, 0] = 2 * np.maximum(first, second) + (first > second)
+        halves[start : start + _BLOCK, 1] = np.minimum(first, second)
     keys = halves.view("<i8").ravel()
     if (keys[1:] < keys[:-1]).any():
         keys.sort()
-    repeats = bool((keys[1:] == keys[:-1]).any())
-    halves[:, 0] >>= 1
-    is_new = np.ones(len(keys), np.bool_)
-    is_new[1:] = keys[1:] != keys[:-1]
-    is_loop = halves[:, 0] == halves[:, 1]
-    loops = halves[np.flatnonzero(is_new & is_loop), 0]
-    kept = keys[is_new & ~is_loop].view("<i4").reshape(-1, 2)
-    check_limit("edges", len(kept) + len(loops))
-    edges = np.empty(kept.shape, np.int32)
-    edges[:, 0], edges[:, 1] = kept[:, 1], kept[:, 0]
-    once_or_both_ways = len(pairs) - len(loops) in (len(edges), 2 * len(edges))
-    return edges, loops, repeats or not (directed or once_or_both_ways)
+    return keys
 
 
 def _checked_names(vertices: int, names: Sequence[Any] | NDArray[Any]) -> NDArray[Any] | None:

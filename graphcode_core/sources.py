@@ -10,6 +10,7 @@ import numpy as np
 from graphcode_core.errors import GraphcodeError, suggest
 from graphcode_core.graph import Graph
 from graphcode_core.reading.files import read
+from graphcode_core.reading.numbering import number_ids
 from graphcode_core.registry import PluginChoice
 
 _SAMPLES = ("davis_southern_women", "florentine_families", "karate_club", "les_miserables")
@@ -141,5 +142,5 @@ def _from_array(array: np.ndarray) -> Graph:
         array = array.astype(np.int64)
     if array.dtype.kind not in "iu":
         return _from_pairs(array.tolist())
-    names, numbers = np.unique(array, return_inverse=True)
+    numbers, names = number_ids(array.ravel())
     return Graph(len(names), numbers.reshape(-1, 2), names=names)

@@ -76,7 +76,8 @@ def build_tree(
     for pivot in range(graph.vertices - 1):
         span = slice(splits.starts[pivot], splits.starts[pivot + 1])
         hits = dict(zip(splits.cells[span].tolist(), splits.hits[span].tolist(), strict=True))
-        children, nodes = [], []
+        children: list[range] = []
+        nodes: list[Node] = []
         for cell in [cells[0][1:], *cells[1:]]:
             count = hits.get(cell.stop - 1, 0)
             context = contexts[pivot].get(cell[-1], 0) if contexts and cell else None
@@ -93,7 +94,7 @@ def _contexts(graph: Graph, model: ContextModel) -> list[dict[int, int]]:
     found = []
 
     class Recording(ContextModel):
-        name, contexts, compiled = model.name, model.contexts, False  # type: ignore[misc]
+        name, contexts, compiled = model.name, model.contexts, False
 
         @staticmethod
         def mark_cells(level: Level) -> None:

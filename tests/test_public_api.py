@@ -8,9 +8,11 @@ import importlib
 import inspect
 import pkgutil
 from pathlib import Path
+from typing import get_args, get_type_hints
 
 import typer
 
+import graphcode_core
 from graphcode_core import plugins, protocols, registry
 from graphcode_core.cli import app
 from graphcode_core.recipe.tasks import TASKS
@@ -40,7 +42,9 @@ def members(name, kind):
     for member in {key for base in own for key in (*vars(base), *inspect.get_annotations(base))}:
         value = getattr(kind, member, None)
         generated = dataclasses.is_dataclass(kind) and kind.__dataclass_params__.init
-        if member.startswith(("_", "set_")) and (member != "__init__" or generated):
+        generated = generated or getattr(kind, "_is_protocol", False)
+        private = member.startswith("_") or member.endswith("_request")  # scikit-learn adds these
+        if private and (member != "__init__" or generated):
             continue
         yield from (
             described(f"{name}.{member}", value)
@@ -49,7 +53,31 @@ def members(name, kind):
         )
 
 
+def results(name, hint, depth=3):
+    """The attributes of what a function gives, whose classes need not be exported."""
+    for argument in get_args(hint):
+        yield from results(name, argument, depth)
+    own = inspect.isclass(hint) and hint.__module__.startswith("graphcode")
+    if depth and own and hint.__name__ not in {*graphcode_core.__all__, *OPAQUE}:
+        yield from members(name, hint)
+        yield from fields(name, hint, depth - 1)
+        for base in getattr(hint, "__orig_bases__", ()):
+            yield from results(f"{name}[]", base, depth - 1)
+
+
+def fields(name, kind, depth):
+    for field, hint in get_type_hints(kind).items():
+        if not field.startswith("_"):
+            yield from results(f"{name}.{field}", hint, depth)
+
+
 def surface():
+    for name in graphcode_core.__all__:
+        value = getattr(graphcode_core, name)
+        if inspect.isfunction(value):
+            yield from results(f"result of {name}", get_type_hints(value)["return"])
+        elif dataclasses.is_dataclass(value):
+            yield from fields(f"graphcode_core.{name}", value, 3)
     for module in map(importlib.import_module, MODULES):
         for name in module.__all__:
             value, full = getattr(module, name), f"{module.__name__}.{name}"

@@ -3,13 +3,13 @@
 import shutil
 
 import pytest
-import stored
-from graphs import named
 
+import stored
 from graphcode_core import decompress, info, run
 from graphcode_core.coding import container
 from graphcode_core.recipe.tasks import TASKS
 from graphcode_core.sources import as_list
+from graphs import named
 
 FILES = stored.files()
 

@@ -1,4 +1,4 @@
-"""Which coders `auto` and `best` try."""
+"""Which coders `auto`, `best` and the experiments try."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -12,6 +12,11 @@ from graphcode_core.feedback import notice
 from graphcode_core.graph import Graph
 
 Result = TypeVar("Result")
+
+_PAPER_MODELS = ("iid", "triangle", "common-neighbours", "four-motif")
+PAPER_CODERS = (*_PAPER_MODELS, *(f"degree+{model}" for model in _PAPER_MODELS))
+
+_TINY = 50  # edges up to which any context model may beat `mix` by a byte
 
 # A coder is skipped if it would walk more paths than both of these: in all, and per edge.
 _MANY_PATHS = 2e9
@@ -66,6 +71,8 @@ def default_coder() -> Composition:
 
 def simple_rivals(graphs: Sequence[Graph], payload_bytes: int) -> list[Composition]:
     """The simple coders that might still beat a payload of the default coder."""
+    if 0 < sum(len(graph.edges) for graph in graphs) <= _TINY:
+        return list(map(compose, _PAPER_MODELS))
     least = sum(_random_graph_bits(graph) for graph in graphs)
     return [compose("iid")] if 8 * (payload_bytes + 2) > least else []
 
@@ -74,6 +81,5 @@ def _random_graph_bits(graph: Graph) -> float:
     """log2 C(pairs, m) - log2 n!, which `iid` cannot go below on one graph."""
     pairs, edges = math.comb(graph.vertices, 2), len(graph.edges)
     divisors = (edges, pairs - edges, graph.vertices)
-    return (math.lgamma(pairs + 1) - sum(math.lgamma(count + 1) for count in divisors)) / math.log(
-        2
-    )
+    nats = math.lgamma(pairs + 1) - sum(math.lgamma(count + 1) for count in divisors)
+    return nats / math.log(2)

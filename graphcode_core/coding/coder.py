@@ -6,7 +6,7 @@ order, with no fastmath, libm, BLAS or unstable sort.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from numpy.typing import NDArray
@@ -67,8 +67,10 @@ class Counts(NamedTuple):
 class CountCoder(ABC):
     """A wrapper's state while it codes a file's graphs one after another."""
 
-    # A @compiled static method (channel, counts, the pivot's coded degree, state) -> None.
-    code_counts: ClassVar[Callable[[Channel, Counts, int, Any], None]]
+    @staticmethod
+    @abstractmethod
+    def code_counts(channel: Channel, counts: Counts, coded: int, state: Any) -> None:
+        """Code `counts.hits`, for a pivot with `coded` coded neighbours. Mark it `@compiled`."""
 
     @abstractmethod
     def begin(self, channel: Channel, vertices: int, edges: int, degrees: Numbers | None) -> Any:

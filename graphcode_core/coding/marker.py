@@ -1,5 +1,6 @@
 """Running a context model from a compiled level loop, be it compiled or plain Python."""
 
+import time
 from collections.abc import Callable
 from functools import cache
 from typing import Any
@@ -10,8 +11,10 @@ from graphcode_core.errors import PluginError
 from graphcode_core.feedback import progress
 from graphcode_core.jit import Kernel
 
-# Levels, edges and marks that a kernel gets through before Python can see a Ctrl-C.
-_BUDGET = 100_000
+# Levels, edges and marks that a kernel gets through before Python can see a Ctrl-C. A mark may
+# cost any number of steps, so the budget also follows the clock. It has no effect on the bytes.
+_FIRST_BUDGET, _MOST_BUDGET = 2_000, 100_000
+_PATIENCE = 0.1  # seconds
 
 
 class Marker:
@@ -32,13 +35,16 @@ class Marker:
         the next, and repeats that until its work reaches `budget`. A budget of 1 means one
         level. `mark_cells` has one type for all models, so a loop is compiled only once.
         """
-        model, done = self.model, 0
+        model, done, budget = self.model, 0, _FIRST_BUDGET
         mark_cells = _first_class(model.mark_cells if model.compiled else _leave_unmarked)
         with progress(label, levels) as report:
             while done < levels:
                 if not model.compiled:
                     model.mark_cells(level)
-                done = advance(mark_cells, _BUDGET if model.compiled else 1)
+                deadline = time.monotonic() + _PATIENCE
+                done = advance(mark_cells, budget if model.compiled else 1)
+                in_time = time.monotonic() < deadline
+                budget = min(2 * budget, _MOST_BUDGET) if in_time else budget // 4 + 1
                 report(done)
 
 

@@ -8,6 +8,7 @@ The encoder picks the shortest of three methods:
 - local: as ties, mixed with learned distances from the labels of vertices nearby.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ from graphcode_core.jit import compiled, kernel, record
 _PLAIN, _TIES, _LOCAL = range(3)
 _STRIDE = 1 << 15
 _NONE = -1
+_wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]  # so that callees compile once
 
 # Guides are labels that the next one may lie near. The last two sources need no guide.
 _PREVIOUS, _PARENT, _PARALLEL, _LATEST, _SECOND, _SIBLING, _ALIKE, _LEAST, _ANY = range(9)
@@ -146,7 +148,7 @@ def _find_ties(walk: _Walk) -> None:
 def _code_some(channel: Channel, walk: _Walk, mixture: _Mixture, stop: int) -> None:
     while walk.state.done < stop:
         vertex = _next_vertex(walk)
-        rank = 0 if is_decoding(channel) else rank_of(walk.unused, np.int64(walk.labels[vertex]))
+        rank = 0 if is_decoding(channel) else rank_of(walk.unused, _wide(walk.labels[vertex]))
         mixture.state.choices = len(walk.labels) - walk.state.done
         if mixture.state.method == _PLAIN:
             rank = code_uniform(channel, rank, mixture.state.choices)
@@ -169,7 +171,7 @@ def _next_vertex(walk: _Walk) -> int:
             state.root += 1
         walk.vertices[state.root].parent = walk.queue[state.queued] = state.root
         state.queued += 1
-    return np.int64(walk.queue[state.done])
+    return _wide(walk.queue[state.done])
 
 
 @compiled(inline=True)
@@ -190,7 +192,7 @@ def _visit(walk: _Walk, vertex: int) -> None:
 def _label(walk: _Walk, vertex: int) -> int:
     """The label of a vertex, if it is one and the decoder knows its label by now."""
     known = vertex != _NONE and walk.vertices[vertex].labelled
-    return np.int64(walk.labels[vertex]) if known else _NONE
+    return _wide(walk.labels[vertex]) if known else _NONE
 
 
 @compiled(inline=True)

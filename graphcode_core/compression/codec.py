@@ -175,7 +175,8 @@ def _header(
 def _pack(
     graphs: list[Graph], header: Container, coder: Composition, trained: Model | None
 ) -> _Packed:
-    payload, orders = encode_payload(graphs, header, coder, trained and trained._statistics)
+    statistics = None if trained is None else trained._statistics
+    payload, orders = encode_payload(graphs, header, coder, statistics)
     packed = _Packed(replace(header, coder=coder.parts, payload=payload).pack(), orders)
     if any(part.package != registry.DISTRIBUTION for part in coder.parts):
         _verify(packed, graphs, trained)

@@ -10,19 +10,18 @@ from statistics import fmean
 from typing import Any, Literal, NamedTuple, get_args
 
 from graphcode_core import registry
+from graphcode_core.coding.choice import PAPER_CODERS
 from graphcode_core.coding.composition import compose
 from graphcode_core.coding.length import structure_bits
-from graphcode_core.compression.measuring import aligned
 from graphcode_core.compression.training import train
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.graph import Graph
 from graphcode_core.output import FilePath, check_writable, write_bytes
 from graphcode_core.parallel import parallel_map
+from graphcode_core.wording import aligned
 
 Family = Literal["erdos-renyi", "barabasi-albert", "watts-strogatz"]
 
-_PAPER_MODELS = ("iid", "triangle", "common-neighbours", "four-motif")
-_PAPER_CODERS = (*_PAPER_MODELS, *(f"degree+{model}" for model in _PAPER_MODELS))
 _VERTICES_PER_DEGREE = 50
 
 
@@ -74,7 +73,7 @@ def learning_experiment(
     degrees: Sequence[int] = (10, 20, 50, 100, 200),
     vertices: int = 1000,
     rewiring: float = 0.1,
-    coders: Sequence[str] = _PAPER_CODERS,
+    coders: Sequence[str] = PAPER_CODERS,
     training_graphs: int = 50,
     test_graphs: int = 5,
     seed: int = 0,

@@ -17,6 +17,7 @@ from graphcode_core.graph import Graph
 from graphcode_core.output import FilePath, check_output, write_bytes
 from graphcode_core.registry import PluginChoice
 from graphcode_core.sources import as_list, is_path, load
+from graphcode_core.wording import aligned
 
 
 @dataclass(frozen=True)
@@ -134,10 +135,3 @@ def _ranking(graphs: list[GraphLengths]) -> str:
         for graph in sorted(graphs, key=lambda graph: -(graph.score or 0.0))
     ]
     return aligned([("graph", "vertices", "edges", "learned", "universal", "score"), *rows])
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    first, *rest = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return "\n".join(
-        "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], rest)]).rstrip() for row in rows
-    )

@@ -9,6 +9,7 @@ from graphcode_core.coding.container import FORMAT_VERSION, Container, unpack
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.output import FilePath
 from graphcode_core.reading.source import read_bytes
+from graphcode_core.wording import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +53,6 @@ def info(source: bytes | FilePath) -> FileInfo:
     """Check the checksum of a `.gcz` file, or of its bytes, and describe it without decoding."""
     with opened(source) as (container, size):
         return describe(container, size)
-
-
-def counted(count: int, one: str, many: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def describe(container: Container, size: int) -> FileInfo:

@@ -46,6 +46,7 @@ from graphcode_core.coding.level import (
     split_cell,
 )
 from graphcode_core.coding.marker import Marker
+from graphcode_core.coding.refinement import adjacency
 
 __all__ = [
     "MAX_CONTEXTS",
@@ -62,6 +63,7 @@ __all__ = [
     "WholeCoder",
     "Wrapper",
     "active_neighbours",
+    "adjacency",
     "adjacent_cells",
     "cell_size",
     "close_level",

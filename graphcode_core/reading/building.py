@@ -1,10 +1,8 @@
 """From the ids in a file to a graph with numbered vertices."""
 
-import os
 import re
 import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from functools import partial
 from typing import Any
@@ -16,10 +14,10 @@ from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import notice
 from graphcode_core.graph import Graph
 from graphcode_core.limits import check_limit
+from graphcode_core.reading.numbering import number_ids
 
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _DECIMAL = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?")
-_BLOCK = 1 << 16
 
 
 def build_graph(
@@ -48,7 +46,7 @@ def build_graph(
     if isinstance(vertices, range):
         numbers, names = _number_range(np.asarray(ends, np.int64).ravel(), vertices)
     elif isinstance(ends, np.ndarray):
-        numbers, names = _number_integers(ends.astype(np.int64, copy=False).ravel())
+        numbers, names = number_ids(ends.ravel())
     else:
         numbers, names = _number_strings(ends, vertices)
     count = len(vertices) if names is None else len(names)
@@ -91,46 +89,6 @@ def _number_range(
                 f"are {first} to {last}. Correct the entry or the declared size."
             )
     return (ids - first, np.arange(first, last + 1)) if first else (ids, None)
-
-
-def _number_integers(ids: NDArray[np.int64]) -> tuple[NDArray[Any], NDArray[np.int64]]:
-    """The rank of each id among the distinct ones, and those in order."""
-    if not ids.size:
-        return ids, ids
-    lowest, highest = int(ids.min()), int(ids.max())
-    if lowest >= 0 and highest < 4 * ids.size:
-        present = np.zeros(highest + 1, np.bool_)
-        present[ids] = True
-        names = np.flatnonzero(present)
-        if len(names) == highest - lowest + 1:
-            return np.subtract(ids, lowest, dtype=np.int32), names
-        return (np.cumsum(present, dtype=np.int32) - 1).take(ids), names
-    if ids.size < _BLOCK or lowest < 0:
-        return np.unique(ids, return_inverse=True)[::-1]
-    ordered = ids.astype(np.int32 if highest < 2**31 else np.int64)
-    ordered.sort()
-    names = ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])]
-    return _ranks(ids, names), names.astype(np.int64)
-
-
-def _ranks(ids: NDArray[np.int64], names: NDArray[Any]) -> NDArray[np.int32]:
-    """Like `searchsorted`, but several times faster: the high bits of an id say where to look."""
-    lowest = int(names[0])
-    shift = max(0, (int(names[-1]) - lowest).bit_length() - (2 * len(names)).bit_length())
-    sizes = np.bincount((names - lowest) >> shift)
-    starts = (sizes.cumsum() - sizes).astype(np.int32)
-
-    def look_up(block: NDArray[np.int64]) -> NDArray[np.int32]:
-        ranks = starts.take((block - lowest) >> shift)
-        missed = np.flatnonzero(names.take(ranks) != block)
-        for _ in range(3):  # few ids share their high bits with more names than this
-            ranks[missed] += 1
-            missed = missed[names.take(ranks[missed]) != block[missed]]
-        ranks[missed] = np.searchsorted(names, block[missed].astype(names.dtype))
-        return ranks
-
-    with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as threads:
-        return np.concatenate(list(threads.map(look_up, np.array_split(ids, ids.size // _BLOCK))))
 
 
 def _number_strings(ends: Sequence[str], vertices: Sequence[str]) -> tuple[NDArray[Any], list[Any]]:

@@ -13,7 +13,8 @@ from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.output import FilePath
 from graphcode_core.protocols.formats import Format, Match
-from graphcode_core.reading.source import Source, listed, read_bytes, read_files
+from graphcode_core.reading.source import Source, read_bytes, read_files
+from graphcode_core.wording import listed
 
 
 def formats_that(method: str) -> list[Format]:

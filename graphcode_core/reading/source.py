@@ -10,7 +10,7 @@ import shutil
 import sys
 import zipfile
 import zlib
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -21,6 +21,7 @@ from graphcode_core.errors import DamagedFileError, GraphcodeError
 from graphcode_core.limits import check_limit
 from graphcode_core.output import FilePath
 from graphcode_core.reading.text import decode_text
+from graphcode_core.wording import listed
 
 COMPRESSORS: dict[str, Any] = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
 
@@ -96,11 +97,6 @@ def read_files(path: FilePath) -> dict[str, bytes]:
 def shown(path: FilePath) -> str:
     """What messages call an input."""
     return "standard input" if os.fspath(path) == "-" else os.fspath(path)
-
-
-def listed(files: Collection[str]) -> str:
-    """The first few names, for a message."""
-    return ", ".join(list(files)[:5]) + (", ..." if len(files) > 5 else "")
 
 
 def _stored_bytes(path: FilePath) -> bytes:

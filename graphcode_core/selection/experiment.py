@@ -9,6 +9,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any, NamedTuple
 
+from graphcode_core.coding.choice import PAPER_CODERS
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.output import FilePath, atomic_write, check_writable
@@ -17,8 +18,6 @@ from graphcode_core.selection.comparison import compare, methods
 from graphcode_core.selection.driver import check_graph_cost
 from graphcode_core.selection.generators import Model, draw
 
-_CONTEXTS = ("iid", "triangle", "common-neighbours", "four-motif")
-_PAPER_CODERS = (*_CONTEXTS, *(f"degree+{context}" for context in _CONTEXTS))
 _PAPER_SIZES = ((100, 200), (200, 400), (100, 50), (200, 100))
 
 
@@ -66,7 +65,7 @@ def experiment(
     *,
     models: Sequence[Model] = ("cycle", "ar1", "er", "hub"),
     sizes: Sequence[tuple[int, int]] = _PAPER_SIZES,
-    coders: Sequence[str] = _PAPER_CODERS,
+    coders: Sequence[str] = PAPER_CODERS,
     draws: int = 50,
     seed: int = 0,
     jobs: int = 1,

@@ -15,7 +15,7 @@ from graphcode_core.output import atomic_write, check_writable
 from graphcode_core.protocols.reports import Report
 from graphcode_core.registry import PluginChoice
 from graphcode_core.study.result import Study
-from graphcode_core.tables.wording import listed
+from graphcode_core.wording import listed
 
 _OWN_FILES = ("edges.csv", "graph.graphml", "result.json")
 _FORMULA = re.compile(r"[=+\-@](?![\d.]*$)")

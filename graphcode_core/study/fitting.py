@@ -16,7 +16,7 @@ from graphcode_core.selection.driver import Selection, select_graph
 from graphcode_core.selection.predictive import PSEUDO_ROWS
 from graphcode_core.selection.samples import one_thread
 from graphcode_core.tables.scores import Samples, standardised
-from graphcode_core.tables.wording import counted
+from graphcode_core.wording import counted
 
 Method = Mapping[str, Any]  # the keyword arguments of `select_graph`
 

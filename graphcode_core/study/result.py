@@ -9,7 +9,7 @@ import pandas as pd
 
 from graphcode_core.errors import GraphcodeError, suggest
 from graphcode_core.selection.search import Candidate
-from graphcode_core.tables.wording import counted
+from graphcode_core.wording import counted
 
 LEVEL = 0.05
 _EDGES_SHOWN = 10

@@ -20,7 +20,7 @@ from graphcode_core.tables.columns import (
 )
 from graphcode_core.tables.redundancy import redundant_columns
 from graphcode_core.tables.scores import Samples
-from graphcode_core.tables.wording import counted, listed
+from graphcode_core.wording import counted, listed
 
 Missing = Literal["drop", "mean"]
 Transform = Literal["none", "rank"]

@@ -11,7 +11,7 @@ from graphcode_core.errors import GraphcodeError, suggest
 from graphcode_core.feedback import notice
 from graphcode_core.tables.cells import decimal_mark, numbers_of
 from graphcode_core.tables.layout import plain_text
-from graphcode_core.tables.wording import counted, listed
+from graphcode_core.wording import counted, listed
 
 _ID_NAME = re.compile(
     r"(?i:(.*[ _.-])?(id|nr|no\.)|id[ _.-].*|index|row|#|unnamed: 0|\(row names\))|.*[a-z]I[Dd]"

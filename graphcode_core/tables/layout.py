@@ -14,7 +14,7 @@ from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import notice
 from graphcode_core.limits import check_limit
 from graphcode_core.tables.cells import is_number, is_text, readings
-from graphcode_core.tables.wording import counted, listed
+from graphcode_core.wording import counted, listed
 
 Row = Sequence[Any]
 Rows = dict[int, Row]  # by line number

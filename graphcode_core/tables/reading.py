@@ -17,7 +17,7 @@ from graphcode_core.reading.text import decode_text
 from graphcode_core.tables.cells import is_number
 from graphcode_core.tables.delimited import split_text
 from graphcode_core.tables.layout import column_names, frame_of
-from graphcode_core.tables.wording import listed
+from graphcode_core.wording import listed
 
 SKLEARN_PREFIX = "sklearn:"
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from graphcode_core.tables.wording import listed
+from graphcode_core.wording import listed
 
 _UNEXPLAINED = 1e-9  # the share of a variance that rounding to five or six digits leaves
 

@@ -1,47 +1,64 @@
-"""Parsing large tables of integer ids with whole-array operations.
+"""Parsing large tables of integer ids in compiled code.
 
 This is only a shortcut. It declines any text that is not plainly such a table, and the caller
 then goes line by line, which also finds what to tell the user.
 """
 
 import os
-import re
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, partial
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-_BLOCK = 1 << 18  # characters; the arrays of one block stay in the processor's cache
-_MAX_THREADS = 4  # NumPy releases the interpreter lock
-_MAX_DIGITS = 19
-_PADDING = b"0" * 24  # so that whole words can be loaded before the first number
-_SMALLEST = np.array([0, 0, *(10**power for power in range(1, _MAX_DIGITS))], np.int64)
-_COMMENT = re.compile(rb"^[ \t]*[#%]++(?!\S).*\n", re.MULTILINE)  # "#1 2" is in doubt
+from graphcode_core.protocols import compiled, kernel
+
+_BLOCK = 1 << 19  # characters; a shorter text is not worth compiling for
+_MAX_THREADS = 4
+_SHORTEST_ROW = len("0 0\n")
+_NARROW = 2**30  # ids below it are kept in 32 bits, with room to add two
+_EXTENSIBLE = 2**63 // 10  # a number below it can take another digit
+_POSITIVE = 2**63 - 1
+_DECLINED = -1
+_SPACE, _TAB, _NEWLINE, _QUOTE, _HASH, _PERCENT, _ZERO, _NINE = b' \t\n"#%09'
+
+
+class _Shape(NamedTuple):
+    """The separator's code, the fields in a row, and the places of the two wanted."""
+
+    separator: int
+    width: int
+    source: int
+    target: int
 
 
 def integer_pairs(
     text: str, start: int, separator: str, width: int, columns: tuple[int, int] = (0, 1)
-) -> NDArray[np.int64] | None:
+) -> NDArray[np.integer] | None:
     """Two columns of the rows from offset `start`, shape (rows, 2).
 
     None unless every row has `width` fields, and those two are plain non-negative integers.
     """
-    if max(columns) >= width or not separator.isascii():
+    if max(columns) >= width or columns[0] == columns[1] or not separator.isascii():
         return None
-    parse = partial(_parse_block, text, separator.encode(), width, columns)
-    spans = list(_spans(text, start))
-    if len(spans) < 2:
+    parse = partial(_parse_block, text, _Shape(ord(separator), width, *columns))
+    if len(text) <= _BLOCK:
         return parse((start, len(text)))
-    parsed = []
+    found: NDArray[np.integer] = np.empty((len(text) // _SHORTEST_ROW + 1, 2), np.int32)
+    rows = 0  # untouched room costs no memory
     with ThreadPoolExecutor(min(_MAX_THREADS, os.cpu_count() or 1)) as threads:
-        for pairs in threads.map(parse, spans):
+        for pairs in threads.map(parse, _spans(text, start)):
             if pairs is None:
                 threads.shutdown(cancel_futures=True)
                 return None
-            parsed.append(pairs)
-    return np.concatenate(parsed)
+            if found.dtype == np.int32 and pairs.max(initial=0) >= _NARROW:
+                narrow, found = found, np.empty(found.shape, np.int64)
+                found[:rows] = narrow[:rows]
+            found[rows : rows + len(pairs)] = pairs
+            rows += len(pairs)
+    return found[:rows]
 
 
 def _spans(text: str, start: int) -> Iterator[tuple[int, int]]:
@@ -51,100 +68,102 @@ def _spans(text: str, start: int) -> Iterator[tuple[int, int]]:
         start = stop
 
 
-def _parse_block(
-    text: str, separator: bytes, width: int, columns: tuple[int, int], span: tuple[int, int]
-) -> NDArray[np.int64] | None:
+def _parse_block(text: str, shape: _Shape, span: tuple[int, int]) -> NDArray[np.int64] | None:
     block = text[slice(*span)].encode(errors="replace")
-    if b'"' in block:
-        return None
-    if not block.endswith(b"\n"):
-        block += b"\n"
-    if b"#" in block or b"%" in block:
-        block = _COMMENT.sub(b"", block)
-        if re.search(rb"(?m)^[ \t]*[#%]", block):
-            return None
-    if separator == b" " and b"\t" in block:
-        block = block.replace(b"\t", b" ")
-    pairs = _parse(block, separator, width, columns)
-    return _parse(_tidied(block, separator), separator, width, columns) if pairs is None else pairs
+    block += b"" if block.endswith(b"\n") else b"\n"
+    pairs = np.empty((len(block) // _SHORTEST_ROW + 1, 2), np.int64)
+    if len(text) <= _BLOCK:
+        rows = _parse_rows(block, shape, pairs)
+    else:
+        rows = _parse_compiled(np.frombuffer(block, np.uint8), shape, pairs)
+    return None if rows == _DECLINED else pairs[:rows]
 
 
-def _tidied(block: bytes, separator: bytes) -> bytes:
-    """The block without padding, trailing separators or blank lines."""
-    for untidy, tidy in [
-        (b"  ", b" "),
-        (b" " + separator, separator),
-        (separator + b" ", separator),
-        (b" \n", b"\n"),
-        (b"\n ", b"\n"),
-        (separator + b"\n", b"\n"),
-        (b"\n\n", b"\n"),
-    ]:
-        for _ in range(8):  # a longer run is left to the caller
-            if untidy not in block:
-                break
-            block = block.replace(untidy, tidy)
-    return block.lstrip(b" \n")
+@kernel
+def _parse_compiled(block: Any, shape: _Shape, pairs: NDArray[np.int64]) -> int:
+    return _parse_rows(block, shape, pairs)
 
 
-def _parse(
-    block: bytes, separator: bytes, width: int, columns: tuple[int, int]
-) -> NDArray[np.int64] | None:
-    if not block:
-        return np.empty((0, 2), np.int64)
-    characters = np.frombuffer(block, np.uint8)
-    is_line_end = characters == ord("\n")
-    stops = np.flatnonzero(is_line_end | (characters == ord(separator)))
-    rows = np.count_nonzero(is_line_end)
-    if len(stops) != rows * width or not is_line_end[stops[width - 1 :: width]].all():
-        return None
-    lengths = stops.copy()
-    lengths[1:] -= stops[:-1] + 1
-    if separator == b" " and width > 2 and not lengths.all():
-        return None
-    if (width, columns) != (2, (0, 1)):
-        stops, lengths = (
-            values.reshape(-1, width).take(columns, 1).ravel() for values in (stops, lengths)
-        )
-    numbers = _numbers(block, stops, lengths)
-    return None if numbers is None else numbers.reshape(-1, 2)
+@compiled(inline=True)
+def _parse_rows(block: Any, shape: _Shape, pairs: NDArray[np.int64]) -> int:
+    """Fill in `pairs` and count them. The block's last line end stops every scan."""
+    at = rows = 0
+    while at < len(block):
+        at = _skip_blanks(block, at, shape.separator)
+        if _byte(block, at) == _HASH or _byte(block, at) == _PERCENT:
+            at = _skip_comment(block, at)
+        elif _byte(block, at) != _NEWLINE:
+            at = _parse_row(block, at, shape, pairs, rows)
+            rows += 1
+        if at == _DECLINED:
+            return _DECLINED
+        at += 1
+    return rows
 
 
-def _numbers(
-    block: bytes, stops: NDArray[np.intp], lengths: NDArray[np.intp]
-) -> NDArray[np.int64] | None:
-    """The integers that end at `stops`, read eight digits to a machine word."""
-    longest = int(lengths.max())
-    if longest > _MAX_DIGITS or lengths.min() == 0:
-        return None
-    padded = _PADDING + block
-    total = np.zeros(len(stops), np.uint64)
-    for done in range(0, longest, 8):
-        size = 1 if longest - done == 1 else 8  # ids of nine digits are common, and a byte is quick
-        words = np.ndarray(len(block), f"<u{size}", padded, len(_PADDING) - done - size, (1,))
-        digits = words.take(stops)
-        digits ^= int.from_bytes(b"0" * size)
-        digits &= _masks(done, size).take(lengths)
-        if digits.view(np.uint8).max() > 9:
-            return None
-        value = _joined(digits) if size == 8 else digits
-        total += value * np.uint64(10**done) if done else value
-    numbers = total.view(np.int64)
-    # A leading zero makes a number too small for its length, and an overflow makes it negative.
-    return numbers if (numbers >= _SMALLEST.take(lengths)).all() else None
+@compiled(inline=True)
+def _parse_row(block: Any, at: int, shape: _Shape, pairs: NDArray[np.int64], row: int) -> int:
+    """Give the place of the line end."""
+    separator = shape.separator
+    for column in range(shape.width):
+        if column == shape.source or column == shape.target:
+            end, pairs[row, int(column == shape.target)] = _number(block, at)
+        else:
+            end = _skip_field(block, at, separator)
+        if end == _DECLINED:
+            return _DECLINED
+        at = _skip_blanks(block, end, separator)
+        if _byte(block, at) == _NEWLINE:
+            return at if column == shape.width - 1 else _DECLINED
+        if _byte(block, at) == separator:
+            at = _skip_blanks(block, at + 1, separator)
+        elif separator != _SPACE or at == end:
+            return _DECLINED
+    return at if _byte(block, at) == _NEWLINE else _DECLINED
 
 
-@cache
-def _masks(done: int, size: int) -> NDArray[np.unsignedinteger]:
-    """For each length of number, the bytes that it fills in the word `done` digits from its end."""
-    filled = [min(max(length - done, 0), size) for length in range(_MAX_DIGITS + 1)]
-    return np.array([256**size - 256 ** (size - count) for count in filled], f"<u{size}")
+@compiled(inline=True)
+def _number(block: Any, start: int) -> tuple[int, int]:
+    """Its end and its value. With a leading zero it is a name, not a number."""
+    at, value = start, 0
+    while _ZERO <= _byte(block, at) <= _NINE:
+        if value >= _EXTENSIBLE:
+            return _DECLINED, 0
+        at, value = at + 1, 10 * value + (_byte(block, at) - _ZERO)
+    if at == start or (_byte(block, start) == _ZERO and at > start + 1):
+        return _DECLINED, 0
+    return at, value
 
 
-def _joined(digits: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """Join the eight digits of each word, first in twos, then in fours, then all. In place."""
-    for bits, keep in [(8, 0x00FF00FF00FF00FF), (16, 0x0000FFFF0000FFFF), (32, 0xFFFFFFFF)]:
-        digits *= (10 ** (bits // 8) << bits) + 1
-        digits >>= bits
-        digits &= keep
-    return digits
+@compiled(inline=True)
+def _skip_field(block: Any, at: int, separator: int) -> int:
+    while _byte(block, at) != separator and _byte(block, at) != _NEWLINE:
+        if _byte(block, at) == _QUOTE:
+            return _DECLINED
+        if _byte(block, at) == _TAB and separator == _SPACE:
+            break
+        at += 1
+    return at
+
+
+@compiled(inline=True)
+def _skip_blanks(block: Any, at: int, separator: int) -> int:
+    while _byte(block, at) == _SPACE or (_byte(block, at) == _TAB and separator == _SPACE):
+        at += 1
+    return at
+
+
+@compiled(inline=True)
+def _skip_comment(block: Any, at: int) -> int:
+    while _byte(block, at) == _HASH or _byte(block, at) == _PERCENT:
+        at += 1
+    if _byte(block, at) > _SPACE:
+        return _DECLINED  # "#1 2" is in doubt
+    while _byte(block, at) != _NEWLINE:
+        at += 1
+    return at
+
+
+@compiled(inline=True)
+def _byte(block: Any, at: int) -> int:
+    return int(block[at & _POSITIVE])  # spares Numba its test for a negative index

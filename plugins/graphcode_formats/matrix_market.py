@@ -54,7 +54,7 @@ class MatrixMarket(Format):
         yield from formatted("%d %d\n", pairs[:, ::-1] + 1)
 
 
-def _coordinates(text: str) -> tuple[int, int, NDArray[np.int64], bool]:
+def _coordinates(text: str) -> tuple[int, int, NDArray[np.integer], bool]:
     first_rows = list(islice(rows(text, " "), 2))
     if not first_rows:
         raise GraphcodeError("The line that gives rows, columns and entries is missing.")
@@ -84,7 +84,7 @@ def _commented_size(text: str, first_rows: list[Row]) -> list[int] | None:
     return None if first.fields[2] == str(following) and size[2] != following + 1 else size
 
 
-def _entries(text: str, first: Row) -> NDArray[np.int64]:
+def _entries(text: str, first: Row) -> NDArray[np.integer]:
     pairs = integer_pairs(text, first.offset, " ", len(first.fields))
     if pairs is not None:
         return pairs
@@ -95,7 +95,7 @@ def _entries(text: str, first: Row) -> NDArray[np.int64]:
 
 def _dense(
     text: str, words: list[str], symmetric: bool
-) -> tuple[int, int, NDArray[np.int64], bool]:
+) -> tuple[int, int, NDArray[np.integer], bool]:
     size, *entries = list(rows(text, " ")) or [Row(1, 0, [])]
     height, width, *rest = counts(size.fields, size.line, "the numbers of rows and columns", 2)
     if rest or (symmetric and height != width):
@@ -116,7 +116,7 @@ def _dense(
     return height, width, pairs + 1, bool((values[stored] != 1).any())
 
 
-def _bipartite(height: int, width: int, pairs: NDArray[np.int64], dropped: list[str]) -> Graph:
+def _bipartite(height: int, width: int, pairs: NDArray[np.integer], dropped: list[str]) -> Graph:
     outside = ((pairs < 1) | (pairs > (height, width))).any(axis=1)
     if outside.any():
         raise GraphcodeError(

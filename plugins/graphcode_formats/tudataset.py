@@ -64,7 +64,7 @@ def _owners(indicator: Source) -> NDArray[np.int64]:
     return owners
 
 
-def _pairs(text: str) -> NDArray[np.int64]:
+def _pairs(text: str) -> NDArray[np.integer]:
     pairs = integer_pairs(text, 0, ",", 2)
     if pairs is not None:
         return pairs
@@ -73,7 +73,7 @@ def _pairs(text: str) -> NDArray[np.int64]:
     return np.array(found, np.int64).reshape(-1, 2)
 
 
-def _check_pairs(pairs: NDArray[np.int64], owners: NDArray[np.int64]) -> None:
+def _check_pairs(pairs: NDArray[np.integer], owners: NDArray[np.int64]) -> None:
     wrong = ((pairs < 0) | (pairs >= len(owners))).any(axis=1)
     fault = f"names a vertex outside 1 to {len(owners)}"
     if not wrong.any():

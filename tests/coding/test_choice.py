@@ -30,6 +30,13 @@ def test_auto_is_never_worse_than_mix_or_iid():
         assert sizes[0] <= min(sizes[1:])
 
 
+def test_on_tiny_graphs_auto_is_as_short_as_any_context_model():
+    for graph in nx.graph_atlas_g()[::25]:
+        assert compress(graph).bytes <= min(
+            compress(graph, coder=each).bytes for each in CODERS[:4]
+        )
+
+
 def test_auto_meets_the_entropy_of_a_random_graph():
     packed, _ = round_trip(shuffled(nx.gnm_random_graph(2000, 20000, 6), 6), "auto")
     entropy = math.log2(math.comb(math.comb(2000, 2), 20000)) - math.log2(math.factorial(2000))

@@ -71,3 +71,13 @@ def test_what_is_not_kept_is_said_in_one_line(source, dropped, caplog):
 def test_what_is_no_graph_is_explained(source, message):
     with pytest.raises(GraphcodeError, match=message):
         compress(source)
+
+
+@pytest.mark.parametrize("copies", [1, 3])
+def test_a_graph_keeps_each_pair_once_however_many_there_are(copies):
+    everything = np.transpose(np.triu_indices(400))
+    chosen = np.random.default_rng(0).permutation(everything)[:70_000]
+    graph = Graph(400, np.concatenate([chosen[:, ::-1], *[chosen] * (copies - 1)]))
+    assert graph.edges.tolist() == sorted([one, two] for one, two in chosen.tolist() if one != two)
+    assert graph.loops.tolist() == sorted(one for one, two in chosen.tolist() if one == two)
+    assert ("repeated edges" in graph.dropped) == (copies > 1)

@@ -6,6 +6,7 @@ import pytest
 from formats.named import edge_set, named_edges
 from graphcode_core import GraphcodeError
 from graphcode_formats._integers import integer_pairs
+from graphcode_formats._rows import rows
 
 NUMBERED = [(1, 2), (2, 3), (3, 1), (3, 4)]
 NAMED = [("Ann", "Bob"), ("Bob", "Cy"), ("Cy", "Ann"), ("Cy", "Di")]
@@ -211,3 +212,33 @@ def test_the_integer_shortcut_agrees_with_int_or_declines():
         assert (found.ravel().tolist() == list(map(int, fields))) if plain else found is None
         accepted += plain
     assert accepted > 20
+
+
+@pytest.mark.parametrize("separator", [" ", "\t", ","])
+def test_the_integer_shortcut_agrees_with_the_rows_or_declines(separator):
+    random, accepted = np.random.default_rng(2), 0
+    odd = ["", " ", "\t", ",", "\n", "#", "% ", '"', "0", "x", separator]
+    for _ in range(3000):
+        pieces = [*f"1{separator}20{separator}x\n3{separator}4{separator}5\n"]
+        for _ in range(2):
+            pieces.insert(random.integers(len(pieces) + 1), random.choice(odd))
+        text = "".join(pieces)
+        if (found := integer_pairs(text, 0, separator, 3)) is not None:
+            assert found.astype(str).tolist() == [row.fields[:2] for row in rows(text, separator)]
+            accepted += 1
+    assert accepted > 100
+
+
+@pytest.mark.bounds
+@pytest.mark.parametrize(("lowest", "step"), [(0, 1), (1, 1), (5, 3), (0, 10**5), (7, 2**50)])
+def test_a_large_file_gives_the_edges_of_its_lines(load, lowest, step):
+    random = np.random.default_rng(3)
+    ids = lowest + step * np.arange(4000)
+    if step > 3:  # a cluster of ids that share their high bits
+        ids[:500] = lowest + np.arange(500)
+    pairs = np.sort(random.choice(ids, (140_000, 2)), axis=0)  # so that ids widen on the way
+    pairs[:, 1] = random.choice(pairs[:, 1], len(pairs)) if step < 2**50 else pairs[:, 1] + 1
+    lines = [f"{one} {other}" for one, other in pairs.tolist()]
+    graph = load("\n".join([*lines[:70_000], "# a remark", "", *lines[70_000:]]))
+    assert graph.vertex_names() == sorted(set(pairs.ravel().tolist()))
+    assert named_edges(graph) == edge_set(pairs.tolist())

@@ -54,7 +54,7 @@ class MixSession(Session):
         orders = orders_for(edges)
         choice = self.choose_order(graph, counts, orders) if len(orders) > 1 else 0
         plan = _Plan(counts, effort_for(edges), orders[code_uniform(channel, choice, len(orders))])
-        source = new_source(graph.edges, degrees, counts[_falling_degrees(counts)])
+        source = new_source(graph, counts[_falling_degrees(counts)])
         ties = self._code_edges(channel, plan, source, _NO_PAIRS)
         return Encoded(np.argsort(source.node_of, kind="stable").astype(np.int32), ties)
 
@@ -70,13 +70,10 @@ class MixSession(Session):
 
     def choose_order(self, graph: Graph, counts: NDArray[np.int64], orders: Sequence[Order]) -> int:
         """Which order a quick trial finds shortest, in real bytes: counted bits would need libm."""
-        degrees, sizes, lengths = graph.degrees(), counts[_falling_degrees(counts)], []
+        sizes, lengths = counts[_falling_degrees(counts)], []
         for order in orders:
-            channel, trial = (
-                encoder(64 * len(graph.edges)),
-                MixSession(copy_model(self._model), None),
-            )
-            source = new_source(graph.edges, degrees, sizes)
+            channel, source = encoder(64 * len(graph.edges)), new_source(graph, sizes)
+            trial = MixSession(copy_model(self._model), None)
             trial._code_edges(channel, _Plan(counts, LEAST_EFFORT, order), source, _NO_PAIRS)
             lengths.append(len(finish(channel)))
         return lengths.index(min(lengths))

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from graphcode_coders.mix.containers import push, wide
 from graphcode_coders.mix.near import is_near
 from graphcode_coders.mix.state import Frontier, leaf_of
-from graphcode_core.protocols import compiled, kernel, record
+from graphcode_core.protocols import Graph, compiled, record
+from graphcode_core.protocols.coders import adjacency
 
 Numbers = NDArray[np.int32]
 
@@ -33,39 +34,28 @@ class Source(NamedTuple):
     fronts: Numbers
 
 
-def new_source(edges: Numbers, degrees: NDArray[np.int64], sizes: NDArray[np.int64]) -> Source:
+def new_source(graph: Graph, sizes: NDArray[np.int64]) -> Source:
     """The source for a graph that has `sizes` vertices of each degree, from the highest down."""
-    vertices, ends = len(degrees), np.cumsum(sizes)
-    ranked = np.argsort(-degrees, kind="stable")
+    vertices, ends, lists = graph.vertices, np.cumsum(sizes), adjacency(graph)
+    ranked = np.argsort(-np.diff(lists.starts), kind="stable")
     source = Source(
         record(pivot=0, used=vertices),
-        np.zeros(vertices + 1, np.int32),
-        np.zeros(edges.size, np.int32),
+        lists.starts,
+        lists.neighbours,
         np.full(vertices, vertices, np.int32),
-        np.zeros(vertices + len(edges), np.int32),
+        np.zeros(vertices + len(graph.edges), np.int32),
         np.zeros(vertices, np.int32),
         np.zeros(vertices, np.int32),
     )
     source.node_of[ranked[: sizes.sum()]] = np.repeat(ends - 1, sizes)
     source.rosters[:vertices] = ranked
     source.cursors[ends - 1] = ends - sizes
-    source.starts[2:] = np.cumsum(degrees[:-1])
-    _list_neighbours(edges, source.starts[1:], source.neighbours)
     return source
 
 
 def no_source() -> Source:
     """What a decoder passes, so that one kernel serves both."""
     return Source(record(pivot=0, used=0), *[np.zeros(0, np.int32)] * 6)
-
-
-@kernel
-def _list_neighbours(edges: Numbers, cursors: Numbers, neighbours: Numbers) -> None:
-    for edge in range(len(edges)):
-        for side in range(2):
-            vertex = edges[edge, side]
-            neighbours[cursors[vertex]] = edges[edge, 1 - side]
-            cursors[vertex] += 1
 
 
 @compiled(inline=True)

@@ -18,7 +18,7 @@ _KONECT_COUNTS = re.compile(r"%\s*(?:a?sym|bip)\b.*\n%\s*([0-9]{1,18}) +([0-9]{1
 _WEIGHT_NAME = re.compile(r"weight|value|score|count|strength|cost|dist|^w$", re.IGNORECASE)
 
 
-def hidden_count_line(ends: NDArray[np.int64], row: Row) -> list[int]:
+def hidden_count_line(ends: NDArray[np.integer], row: Row) -> list[int]:
     """The counts in a first row "n m" or "n n m" that is as wide as the edges."""
     if not all(map(is_count, row.fields)) or row.fields[:-2] not in ([], [row.fields[1]]):
         return []
@@ -58,7 +58,7 @@ def check_counts(preamble: str, count_line: list[int], found: int) -> int:
     return vertices
 
 
-def vertex_range(ends: NDArray[np.int64], count: int) -> range | tuple[()]:
+def vertex_range(ends: NDArray[np.integer], count: int) -> range | tuple[()]:
     """The vertices that a count line implies, if the ids fit it."""
     first = int(ends.min(initial=1) > 0)
     return range(first, first + count) if ends.max(initial=0) < first + count else ()

@@ -23,7 +23,7 @@ FORMULA = re.compile(r"'*+(?!-[0-9]+\Z)[-=+@\t]")
 _KONECT = re.compile(r"\s*%\s*(a?sym|bip)\b")
 _FRACTION = re.compile(r"-?[0-9]*[.,]0*[1-9][0-9]*")
 
-Ends = list[str] | NDArray[np.int64]
+Ends = list[str] | NDArray[np.integer]
 
 
 def read_edges(text: str, layout: Layout) -> Graph:
