@@ -24,6 +24,15 @@ def large_graph():
     return Graph(7000, edges)
 
 
+def long_graph(vertices):
+    """A band with a few flaws and hubs. It packs small, however many edges it has."""
+    chance = draws()
+    band = [(v, v + step) for step in (1, 2, 3, 17, 18) for v in range(vertices - step)]
+    edges = [edge for edge in band if next(chance) % 300]
+    edges += [(next(chance) % 5, next(chance) % vertices) for _ in range(400)]
+    return Graph(vertices, edges)
+
+
 def files():
     """By file name: the graph or graphs, and the options that they were compressed with."""
     teams = sample_graphs()[10]
@@ -40,5 +49,7 @@ def files():
         "labels-text": called([f"ü #{vertex * 7 % 90}" for vertex in range(90)]),
         "collection": (sample_graphs(), {}),
         "large-mix": (large_graph(), {"coder": "mix", "labels": True}),
+        "mix-less-effort": (long_graph(30_000), {"coder": "mix", "labels": True}),
+        "mix-least-effort": (long_graph(62_000), {"coder": "mix", "labels": True}),
         "large-degree": (large_graph(), {"coder": "degree+common-neighbours"}),
     }

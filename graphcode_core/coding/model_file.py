@@ -1,5 +1,6 @@
 """A trained model: a coder's statistics, in a versioned file of plain numbers."""
 
+import gzip
 import hashlib
 import json
 import math
@@ -40,6 +41,10 @@ class Model:
 
     @cached_property
     def data(self) -> bytes:
+        return gzip.compress(self._content, mtime=0)
+
+    @cached_property
+    def _content(self) -> bytes:
         arrays = {
             name: np.asarray(array, array.dtype.newbyteorder("<"))
             for name, array in self._statistics.items()
@@ -54,10 +59,10 @@ class Model:
 
     @property
     def hash(self) -> str:
-        return self.data[-_DIGEST_BYTES:][:MODEL_HASH_BYTES].hex()
+        return self._content[-_DIGEST_BYTES:][:MODEL_HASH_BYTES].hex()
 
     def to_dict(self) -> dict[str, Any]:
-        return dict(coder=self.coder, graphs=self.graphs, hash=self.hash, bytes=len(self.data))  # noqa: C408
+        return {"coder": self.coder, "graphs": self.graphs, "hash": self.hash}
 
     def __str__(self) -> str:
         return f"Model {self.hash}: {self.coder}, trained on {self.graphs:,} graphs"

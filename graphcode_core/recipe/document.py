@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import yaml
 
@@ -21,7 +21,7 @@ class Document:
         text = decode_text(read_bytes(path))
         try:
             self._refuse_aliases(text)
-            self._root: Any = yaml.compose(text, yaml.SafeLoader)
+            self._root = cast(yaml.MappingNode, yaml.compose(text, yaml.SafeLoader))
             self.values: dict[Any, Any] = yaml.safe_load(text)
         except yaml.MarkedYAMLError as error:
             mark = error.problem_mark or error.context_mark

@@ -109,7 +109,8 @@ def _decodes_stored(coder: str, folder: Path | None, store: bool) -> None:
     if not path.exists() and not store:
         raise PluginError(f"{path} is missing. Write it: {remedy}")
     if not path.exists():
-        compress(sample_graphs(), path, coder=coder, labels=True, verify=True)
+        with collect_notices():
+            compress(sample_graphs(), path, coder=coder, labels=True, verify=True)
     try:
         decoded = as_list(decompress(path))
     except GraphcodeError:

@@ -1,3 +1,4 @@
+import gzip
 import json
 
 import networkx as nx
@@ -72,6 +73,10 @@ def test_a_missing_or_wrong_model_is_named(tmp_path):
 
 def test_a_damaged_or_newer_model_file_is_refused(tmp_path):
     stored, path = gc.train(rings([1]), coder="iid").data, tmp_path / "model.gcm"
+    path.write_bytes(stored[:-5])
+    with pytest.raises(DamagedFileError, match="cut short"):
+        gc.measure(rings([1]), model=path)
+    stored = gzip.decompress(stored)
     path.write_bytes(stored[:-40] + b"\x01" + stored[-39:])
     with pytest.raises(DamagedFileError, match="checksum"):
         gc.measure(rings([1]), model=path)
