@@ -6,7 +6,6 @@ import sys
 import time
 
 import networkx as nx
-import numpy as np
 import pytest
 
 from graphcode_core import GraphcodeError, compress, read
@@ -103,27 +102,40 @@ def test_a_full_disk_leaves_the_earlier_file(tmp_path, monkeypatch):
     assert (tmp_path / "old.gcz").read_text() == "old"
 
 
-def test_ctrl_c_stops_compiled_work_and_leaves_nothing(graphcode, tmp_path):
-    """Left alone, four-motif would take many minutes on this graph."""
-    np.savetxt(
-        tmp_path / "in.txt", np.random.default_rng(0).integers(1500, size=(500_000, 2)), "%d"
-    )
-    compress([(0, 1)], coder="four-motif")
-    command = [
-        sys.executable,
-        "-m",
-        "graphcode_core",
-        "compress",
-        "in.txt",
-        "--coder",
-        "four-motif",
-    ]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
-        time.sleep(5)
-        process.send_signal(signal.SIGINT)
+SLOW_COMMAND = """
+import signal
+import graphcode_core as gc
+from graphcode_core.cli import main
+from graphcode_core.protocols.coders import ContextModel
+
+class Slow(ContextModel):
+    name, contexts = "slow", 1
+
+    @staticmethod
+    def mark_cells(level):
+        for step in range(300_000):
+            level.notes[0, 0] = (level.notes[0, 0] * 31 + step) % 1009
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts without it
+gc.register(Slow())
+gc.compress([(0, 1)], coder="slow")
+print("compiled", flush=True)
+main()
+"""
+
+
+def test_ctrl_c_stops_compiled_work_and_leaves_nothing(tmp_path):
+    """Left alone, the slow coder would take many minutes over a million levels."""
+    (tmp_path / "in.col").write_text("p edge 1000000 1\ne 1 2\n")
+    command = [sys.executable, "-c", SLOW_COMMAND, "compress", "in.col", "--coder", "slow"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=tmp_path, text=True, **pipes) as process:
         try:
+            assert process.stdout.readline() == "compiled\n"
+            time.sleep(2)
+            process.send_signal(signal.SIGINT)
             _, errors = process.communicate(timeout=60)
         finally:
             process.kill()
     assert process.returncode == 130 and "Traceback" not in errors
-    assert [path.name for path in tmp_path.iterdir()] == ["in.txt"]
+    assert {path.name for path in tmp_path.iterdir()} == {"in.col", "in.txt"}

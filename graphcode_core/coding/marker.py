@@ -13,7 +13,7 @@ from graphcode_core.jit import Kernel
 
 # Levels, edges and marks that a kernel gets through before Python can see a Ctrl-C. A mark may
 # cost any number of steps, so the budget also follows the clock. It has no effect on the bytes.
-_FIRST_BUDGET, _MOST_BUDGET = 2_000, 100_000
+_FIRST_BUDGET, _MOST_BUDGET = 500, 100_000
 _PATIENCE = 0.1  # seconds
 
 

@@ -1,6 +1,7 @@
 """Checking a whole recipe, and turning it into calls, before any work starts."""
 
 import glob
+import os
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -113,7 +114,7 @@ def _resolved(document: Document, key: str, value: Any) -> Any:
     if key == "inputs":
         return _matching_files(folder, value)
     if key in _PATH_KEYS:
-        value = str(folder / Path(value).expanduser())
+        value = _tidy(folder / Path(value).expanduser())
     if key == "model":
         from graphcode_core.coding.model_file import load_model
 
@@ -126,6 +127,12 @@ def _resolved(document: Document, key: str, value: Any) -> Any:
         elif key in ("coder", "coders"):
             _check_coder(item, may_choose=document.values["task"] == "compress")
     return value
+
+
+def _tidy(path: Path) -> str:
+    """The path without its `..`, unless a link makes that another place."""
+    short = Path(os.path.normpath(path))
+    return str(short if short.resolve() == path.resolve() else path)
 
 
 def _check_coder(name: str, may_choose: bool) -> None:

@@ -16,6 +16,12 @@ from graphcode_core.study.stability import edge_stability
 from graphcode_core.tables.cleaning import Table
 from graphcode_core.tables.scores import Samples
 
+_FEW_PAIRS = 10
+_WHY_COMPLETE = (
+    "Every pair is joined: no sparser graph describes the table as briefly. Hidden common causes "
+    "and curved relations do that. Go by the sizes of the partial correlations, and by --bootstrap."
+)
+
 
 class Analysis(NamedTuple):
     networks: list[Network]
@@ -49,6 +55,8 @@ def analyse(
         edges = _edges(table.variables, model, facts, stability)
         if not edges:
             notices.append(_why_empty(table.variables, samples))
+        elif len(edges) == math.comb(len(table.variables), 2) > _FEW_PAIRS:
+            notices.append(_WHY_COMPLETE)
         for message in model.notices + notices:
             notice(message if group is None else f"Group {group}: {message}")
         networks.append(Network(group, len(samples), edges, selection.chosen, selection.candidates))

@@ -10,7 +10,8 @@ from graphcode_core.protocols.selection import Estimator, Fit, Samples
 
 Matrix = NDArray[np.float64]
 
-_LOWEST = 2.0  # the AIC's price of a parameter
+_LOWEST_FINE = 2.0  # the AIC's price of a parameter
+_STEPS_BELOW = 24  # coarse ones, for a table in which nearly every pair counts
 _FINE_STEP, _COARSE_STEP = 1.04, 1.25
 _RIDGE_ROWS = 1.0  # keeps every regression solvable, whatever its size
 _TIE = 1e-7  # profits closer than this are equal, so that rounding decides nothing
@@ -51,7 +52,7 @@ class Stepwise(Estimator):
         largest_gain = -samples.rows * np.log1p(-(strongest**2))
         # Twice the gain at which an edge pays for its place and its parameter.
         ample = 2 * np.log(samples.rows * samples.columns**2)
-        rising = [_LOWEST]
+        rising = [_LOWEST_FINE / _COARSE_STEP**step for step in range(_STEPS_BELOW, -1, -1)]
         while rising[-1] <= largest_gain:
             rising.append(rising[-1] * (_FINE_STEP if rising[-1] < ample else _COARSE_STEP))
         return rising[::-1]

@@ -148,3 +148,17 @@ def test_the_command(two_groups, tmp_path):
 def test_the_command_is_declared_without_numerics():
     code = "import sys, graphcode_core.cli.select; sys.exit('numpy' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_complete_graph_is_explained():
+    random = np.random.default_rng(0)
+    one_cause = random.normal(size=(3000, 1)) + random.normal(size=(3000, 6))
+    study = select(one_cause)
+    assert len(study.networks[0].edges) == 15
+    assert any("Every pair is joined" in message for message in study.notices)
+
+
+def test_the_path_goes_on_while_denser_graphs_pay():
+    study = select("sklearn:breast_cancer", estimators=["stepwise"], transform="rank")
+    penalties = [candidate.penalty for candidate in study.networks[0].candidates]
+    assert min(penalties) < min(2, study.networks[0].chosen.penalty)
