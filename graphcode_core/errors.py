@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from unicodedata import normalize
 
 
 class GraphcodeError(ValueError):
@@ -19,5 +20,11 @@ class PluginError(GraphcodeError):
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that points from a wrong name to the nearest valid one."""
     choices = sorted(known)
-    nearest = get_close_matches(name, choices, n=1, cutoff=0.5)
-    return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(choices)}."
+    plain = {_plain(choice): choice for choice in choices}
+    if nearest := get_close_matches(_plain(name), plain, n=1, cutoff=0.5):
+        return f"Did you mean '{plain[nearest[0]]}'?"
+    return f"Choose from: {', '.join(choices)}."
+
+
+def _plain(name: str) -> str:
+    return normalize("NFKC", name).casefold()

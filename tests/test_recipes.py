@@ -45,6 +45,11 @@ def test_recipes_as_windows_saves_them(recipe, encoding):
     assert run(recipe(text, encoding)).outcomes[0].result.graphs[0].edges == 4
 
 
+def test_a_recipe_pasted_from_a_web_page(recipe):
+    text = "task:\xa0measure\ninputs:\n\xa0\xa0-\xa0in/ring4.txt\ncoders:\xa0iid\n"
+    assert run(recipe(text)).outcomes[0].result.graphs[0].edges == 4
+
+
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_one_bad_file_is_reported_and_the_rest_complete(recipe, graphcode, jobs):
     path = recipe(START)
@@ -59,6 +64,7 @@ def test_one_bad_file_is_reported_and_the_rest_complete(recipe, graphcode, jobs)
     ("text", "message"),
     [
         ("task: compres", "line 1: task: .*Did you mean 'compress'"),
+        ("task: MEASURE", "Did you mean 'measure'"),
         ("inputs: a", "task: It is missing"),
         (START + "lables: true", "line 4: lables: .*Did you mean 'labels'"),
         (START + "labels: perhaps", "line 4: labels: 'perhaps' will not do"),

@@ -1,5 +1,6 @@
 """A recipe's YAML, with the line of everything in it."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -12,6 +13,9 @@ from graphcode_core.output import FilePath
 from graphcode_core.reading.source import read_bytes
 from graphcode_core.reading.text import decode_text
 
+# Text copied from a web page has no-break spaces in its indents and after its keys.
+_PASTED_SPACES = re.compile(r"^[ \xa0-]*(\w+:[ \xa0]+)?", re.MULTILINE)
+
 
 class Document:
     """The keys and values of a recipe file."""
@@ -19,6 +23,7 @@ class Document:
     def __init__(self, path: FilePath) -> None:
         self.path = Path(path)
         text = decode_text(read_bytes(path))
+        text = _PASTED_SPACES.sub(lambda spaces: spaces[0].replace("\xa0", " "), text)
         try:
             self._refuse_aliases(text)
             self._root = cast(yaml.MappingNode, yaml.compose(text, yaml.SafeLoader))

@@ -177,6 +177,11 @@ def test_options_settle_doubt(load, options, text, edges):
     assert named_edges(load(text, format={"edge-list": options})) == edge_set(edges)
 
 
+def test_a_short_row_under_a_header_is_no_count_line(load):
+    graph = load("source,target,weight\n10,20,\n20,30,2\n30,10,1\n", "graph.csv")
+    assert named_edges(graph) == edge_set([(10, 20), (20, 30), (30, 10)])
+
+
 def test_a_count_line_gives_isolated_vertices(load):
     assert load("5 2\n1 2\n2 3\n").vertex_names() == [1, 2, 3, 4, 5]
 

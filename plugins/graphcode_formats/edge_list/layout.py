@@ -61,7 +61,8 @@ def find_layout(
     if header is None and columns and not all(str(column).isdigit() for column in columns):
         header = True
     leading, names = _leading_rows(sample, width, header)
-    count_line, used = _count_line(sample[leading:], width) if header is None else ([], 0)
+    may_count = header is None and not named_columns(names)  # or a short row lacks a cell
+    count_line, used = _count_line(sample[leading:], width) if may_count else ([], 0)
     sample = sample[leading + used :]
     if names and len(names) == width - 1 and counts_rows(sample):
         names = ["", *names]  # R leaves out the name of its column of row names
