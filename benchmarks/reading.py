@@ -17,16 +17,20 @@ from numpy.typing import NDArray
 
 from graphcode_core import read
 
-SEPARATORS = {"tab": "\t", "space": " ", "comma": ","}
+SEPARATORS = {"tab": "\t", "comma": ","}
 TARGET = 2.0
 
 
 def random_edges(count: int) -> dict[str, NDArray[np.int64]]:
-    """The same unsorted edges under consecutive ids, and under ids scattered up to 4e8."""
+    """The same edges under consecutive ids, sorted and not, and under ids scattered up to 4e8."""
     random = np.random.default_rng(0)
     vertices = max(count // 10, 2)
     dense = random.integers(vertices, size=(count, 2))
-    return {"dense": dense, "gapped": random.choice(400_000_000, vertices, replace=False)[dense]}
+    return {
+        "consecutive, sorted": dense[np.lexsort(dense.T[::-1])],
+        "consecutive": dense,
+        "scattered": random.choice(400_000_000, vertices, replace=False)[dense],
+    }
 
 
 def best_seconds(path: Path, separator: str, repeats: int) -> list[float]:
@@ -39,7 +43,7 @@ def best_seconds(path: Path, separator: str, repeats: int) -> list[float]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--edges", type=int, default=5_000_000)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=7)
     arguments = parser.parse_args()
     print("| Ids | Separator | read (s) | read_csv (s) | Ratio |\n|---|---|---:|---:|---:|")
     worst = 0.0

@@ -51,5 +51,6 @@ def files():
         "large-mix": (large_graph(), {"coder": "mix", "labels": True}),
         "mix-less-effort": (long_graph(30_000), {"coder": "mix", "labels": True}),
         "mix-least-effort": (long_graph(62_000), {"coder": "mix", "labels": True}),
+        "large-mix+four-motif": (large_graph(), {"coder": "mix+four-motif"}),
         "large-degree": (large_graph(), {"coder": "degree+common-neighbours"}),
     }

@@ -186,6 +186,15 @@ def test_a_context_model_can_tell_mix_what_it_cannot_see():
     assert round_trip(graph, "mix+oracle")[0].bytes < plain.bytes / 2
 
 
+def test_a_motif_helps_where_it_tells_and_costs_little_where_not():
+    def gain(graph):
+        return compress(graph, coder="mix+four-motif").bytes / compress(graph, coder="mix").bytes
+
+    factors = nx.random_regular_graph(6, 60, 1), nx.random_regular_graph(6, 50, 2)
+    assert gain(nx.cartesian_product(*factors)) < 0.95
+    assert gain(nx.barabasi_albert_graph(2000, 3, 1)) < 1.005
+
+
 @pytest.mark.parametrize(
     ("name", "rival", "most"),
     [("paper", "paper_best_bits", 0.61), ("szip", "shuffle_coding_bits", 0.53)],

@@ -19,7 +19,7 @@ from graphcode_coders.mix.containers import (
 )
 from graphcode_coders.mix.features import Stake, describe_block, describe_group, tell_witnesses
 from graphcode_coders.mix.items import clear_items, list_items
-from graphcode_coders.mix.model import OFFERED, count_hits
+from graphcode_coders.mix.model import count_hits
 from graphcode_coders.mix.near import follow_hits, is_near
 from graphcode_coders.mix.network import decide
 from graphcode_coders.mix.state import BANDS, Frontier, leaf_of, stubs_of
@@ -217,9 +217,6 @@ def _count_group(
         state.left -= 1
         state.last_degree = node.degree
     tell_witnesses(state, nodes, lists, node, hits > 0)
-    if node.context:
-        model.context_tallies[node.context, OFFERED] += node.members
-        count_hits(model.context_tallies, node.context, hits)
     return hits
 
 

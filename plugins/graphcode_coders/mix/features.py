@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphcode_coders.mix.containers import wide
+from graphcode_coders.mix.contexts import lift
 from graphcode_coders.mix.items import CERTAIN
-from graphcode_coders.mix.model import HITS, OFFERED
 from graphcode_coders.mix.near import UNIT, witnesses
 from graphcode_coders.mix.network import add_inputs, join, log2, set_contexts
 from graphcode_coders.mix.state import BANDS, FRESH, GRADES, OLD, RECENT, SPARSE, UNREACHED
@@ -83,8 +83,6 @@ def describe_group(
     share = stake.weight / (stake.weight + stake.later)
     expected = (state.left + hits) * share
     shortfall = (expected - hits) / np.sqrt(expected * (1.0 - share) + 0.5)
-    tally = model.context_tallies
-    context_rate = (tally[node.context, HITS] + 0.5) / (tally[node.context, OFFERED] + 1.0)
     inputs = (
         0.25 * prior + 0.5,
         2.0 * shortfall / (2.0 + abs(shortfall)) - 0.25,
@@ -92,7 +90,7 @@ def describe_group(
         scaled(hits + 1.0),
         1.0 if hits else 0.0,
         1.0 if state.rounds > 1 else 0.0,
-        scaled(context_rate) + 1.0 if node.context else 0.0,
+        0.5 * scaled(lift(model.context_tallies, node.context)) if node.context else 0.0,
         0.25 * node.distance - 1.0 if node.distance else 0.0,
         1.0 if node.distance else 0.0,
     )

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from graphcode_coders.mix.contexts import learn_contexts, take_contexts
 from graphcode_coders.mix.edges import code_edges
 from graphcode_coders.mix.frontier import (
     age_groups,
@@ -9,7 +10,7 @@ from graphcode_coders.mix.frontier import (
     next_group,
     take_pivot,
 )
-from graphcode_coders.mix.near import find_near, forget_near, touch_marked
+from graphcode_coders.mix.near import find_near, forget_near
 from graphcode_coders.mix.source import Numbers, Source, choose_vertex, move_hits, reveal_hits
 from graphcode_coders.mix.state import OLD, RECENT, Frontier
 from graphcode_core.protocols import compiled, kernel
@@ -17,7 +18,6 @@ from graphcode_core.protocols.coders import (
     Channel,
     Level,
     close_level,
-    context_of,
     is_decoding,
     marked_cells,
     open_level,
@@ -54,17 +54,17 @@ def code_levels(
         find_near(frontier)
         if shadow is not None:
             mark_cells(shadow)
-            for cell in marked_cells(shadow):
-                touch_marked(frontier, cell, context_of(shadow, cell))
-                budget -= 1
+            take_contexts(frontier, shadow, model.context_tallies)
+            budget -= len(marked_cells(shadow))
         if not is_decoding(channel):
             reveal_hits(source, frontier)
         code_edges(channel, frontier, model)
-        forget_near(frontier)
         if shadow is not None:
+            learn_contexts(frontier, shadow, model.context_tallies)
             for hit in range(state.level_start, state.hits_made):
                 split_cell(shadow, frontier.history[hit].group, frontier.history[hit].count)
             close_level(shadow)
+        forget_near(frontier)
         _end_level(channel, frontier, source, result)
         if shadow is not None:  # noqa: SIM102 (Numba prunes only a bare test)
             if state.coded < state.edges:

@@ -91,16 +91,6 @@ def follow_hits(frontier: Frontier) -> bool:
 
 
 @compiled(inline=True)
-def touch_marked(frontier: Frontier, group: int, context: int) -> None:
-    """Make a group near because a context model marked it."""
-    node, state = frontier.nodes[group], frontier.state
-    if context > 0 and node.remaining > 0:
-        frontier.touched[state.touched] = group
-        state.touched += not is_near(node)
-        node.context = context
-
-
-@compiled(inline=True)
 def forget_near(frontier: Frontier) -> None:
     for index in range(frontier.state.touched):
         node = frontier.nodes[frontier.touched[index]]
