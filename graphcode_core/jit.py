@@ -18,7 +18,7 @@ from graphcode_core.feedback import logger
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# The faster pipeline rests on Numba's internals. Later versions get the standard one.
+# Later versions run without `jit_shortcuts`: slower to start, with the same results.
 _NEWEST_KNOWN_NUMBA = (0, 68)
 
 _unregistered: list[tuple[Callable[..., Any], dict[str, bool]]] = []
@@ -98,7 +98,7 @@ class Kernel:
         _ours.add(function)
         dispatcher = numba.njit(error_model="numpy", nogil=True, **self._options)(function)
         try:
-            dispatcher.enable_caching()
+            _enable_caching(dispatcher, function)
         except RuntimeError:
             logger.debug("No cache for %s: no source file or no writable folder.", function)
         if self._signature is not None:
@@ -118,13 +118,24 @@ def _record_type(layout: tuple[tuple[str, str], ...]) -> np.dtype:
     return np.dtype((np.record, list(layout)), align=True)
 
 
+def _enable_caching(dispatcher: Any, function: FunctionType) -> None:
+    import numba
+
+    if numba.version_info.short <= _NEWEST_KNOWN_NUMBA:
+        from graphcode_core.jit_shortcuts import QuickCache
+
+        dispatcher._cache = QuickCache(function)
+    else:
+        dispatcher.enable_caching()
+
+
 def _register_callees() -> None:
     import numba
     from numba.extending import register_jitable
 
     shared: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     if numba.version_info.short <= _NEWEST_KNOWN_NUMBA:
-        from graphcode_core.jit_pipeline import CalleeCompiler
+        from graphcode_core.jit_shortcuts import CalleeCompiler
 
         shared["pipeline_class"] = CalleeCompiler
     with _registering:

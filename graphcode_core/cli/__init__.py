@@ -1,5 +1,7 @@
 """The `graphcode` command. Each subcommand imports what it needs only when it runs."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -11,6 +13,8 @@ from graphcode_core.cli import graphs, project
 from graphcode_core.cli.select import select
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import logger
+
+_OBJECTS_PER_COLLECTION = 100_000
 
 app = typer.Typer(
     help="Compress graphs losslessly, and find the dependency graph of a table.",
@@ -46,6 +50,9 @@ def main() -> None:
     logger.addHandler(_ToStandardError(logging.WARNING))
     logger.propagate = False
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
+    # Imports make many objects and no garbage, and searching them slows a short run.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="graphcode")
     except GraphcodeError as error:

@@ -66,6 +66,9 @@ class Source:
     @cached_property
     def head(self) -> str:
         """The start of the text, to recognise it by. Empty if the file is not text."""
+        start = self.data[:_HEAD]
+        if self.encoding is None and start.isascii() and b"\0" not in start:
+            return decode_text(start)  # a large file may never need decoding
         try:
             return self.text[:_HEAD]
         except GraphcodeError:

@@ -15,14 +15,15 @@ from numpy.typing import NDArray
 
 from graphcode_core.protocols import compiled, kernel
 
-_BLOCK = 1 << 19  # characters; a shorter text is not worth compiling for
+_SHORT = 1 << 18  # characters that are not worth compiling for
+_BLOCK = 1 << 20
 _MAX_THREADS = 4
 _SHORTEST_ROW = len("0 0\n")
 _NARROW = 2**30  # ids below it are kept in 32 bits, with room to add two
 _EXTENSIBLE = 2**63 // 10  # a number below it can take another digit
 _POSITIVE = 2**63 - 1
 _DECLINED = -1
-_SPACE, _TAB, _NEWLINE, _QUOTE, _HASH, _PERCENT, _ZERO, _NINE = b' \t\n"#%09'
+_SPACE, _TAB, _RETURN, _NEWLINE, _QUOTE, _HASH, _PERCENT, _ZERO, _NINE = b' \t\r\n"#%09'
 
 
 class _Shape(NamedTuple):
@@ -35,7 +36,7 @@ class _Shape(NamedTuple):
 
 
 def integer_pairs(
-    text: str, start: int, separator: str, width: int, columns: tuple[int, int] = (0, 1)
+    text: str | bytes, start: int, separator: str, width: int, columns: tuple[int, int] = (0, 1)
 ) -> NDArray[np.integer] | None:
     """Two columns of the rows from offset `start`, shape (rows, 2).
 
@@ -44,7 +45,7 @@ def integer_pairs(
     if max(columns) >= width or columns[0] == columns[1] or not separator.isascii():
         return None
     parse = partial(_parse_block, text, _Shape(ord(separator), width, *columns))
-    if len(text) <= _BLOCK:
+    if len(text) <= _SHORT:
         return parse((start, len(text)))
     found: NDArray[np.integer] = np.empty((len(text) // _SHORTEST_ROW + 1, 2), np.int32)
     rows = 0  # untouched room costs no memory
@@ -61,18 +62,22 @@ def integer_pairs(
     return found[:rows]
 
 
-def _spans(text: str, start: int) -> Iterator[tuple[int, int]]:
+def _spans(text: Any, start: int) -> Iterator[tuple[int, int]]:
+    line_end = "\n" if isinstance(text, str) else b"\n"
     while start < len(text):
-        stop = text.find("\n", start + _BLOCK) + 1 or len(text)
+        stop = text.find(line_end, start + _BLOCK) + 1 or len(text)
         yield start, stop
         start = stop
 
 
-def _parse_block(text: str, shape: _Shape, span: tuple[int, int]) -> NDArray[np.int64] | None:
-    block = text[slice(*span)].encode(errors="replace")
+def _parse_block(
+    text: str | bytes, shape: _Shape, span: tuple[int, int]
+) -> NDArray[np.int64] | None:
+    part = text[slice(*span)]
+    block = part.encode(errors="replace") if isinstance(part, str) else part
     block += b"" if block.endswith(b"\n") else b"\n"
     pairs = np.empty((len(block) // _SHORTEST_ROW + 1, 2), np.int64)
-    if len(text) <= _BLOCK:
+    if len(text) <= _SHORT:
         rows = _parse_rows(block, shape, pairs)
     else:
         rows = _parse_compiled(np.frombuffer(block, np.uint8), shape, pairs)
@@ -137,11 +142,9 @@ def _number(block: Any, start: int) -> tuple[int, int]:
 
 @compiled(inline=True)
 def _skip_field(block: Any, at: int, separator: int) -> int:
-    while _byte(block, at) != separator and _byte(block, at) != _NEWLINE:
+    while _byte(block, at) != separator and _byte(block, at) >= _SPACE:
         if _byte(block, at) == _QUOTE:
             return _DECLINED
-        if _byte(block, at) == _TAB and separator == _SPACE:
-            break
         at += 1
     return at
 
@@ -150,7 +153,7 @@ def _skip_field(block: Any, at: int, separator: int) -> int:
 def _skip_blanks(block: Any, at: int, separator: int) -> int:
     while _byte(block, at) == _SPACE or (_byte(block, at) == _TAB and separator == _SPACE):
         at += 1
-    return at
+    return at + (_byte(block, at) == _RETURN and _byte(block, at + 1) == _NEWLINE)
 
 
 @compiled(inline=True)
@@ -159,9 +162,10 @@ def _skip_comment(block: Any, at: int) -> int:
         at += 1
     if _byte(block, at) > _SPACE:
         return _DECLINED  # "#1 2" is in doubt
-    while _byte(block, at) != _NEWLINE:
+    while _byte(block, at) >= _SPACE or _byte(block, at) == _TAB:
         at += 1
-    return at
+    at = _skip_blanks(block, at, _SPACE)
+    return at if _byte(block, at) == _NEWLINE else _DECLINED
 
 
 @compiled(inline=True)

@@ -5,6 +5,7 @@ import pytest
 
 from formats.named import edge_set, named_edges
 from graphcode_core import GraphcodeError
+from graphcode_core.reading.text import decode_text
 from graphcode_formats._integers import integer_pairs
 from graphcode_formats._rows import rows
 
@@ -222,13 +223,14 @@ def test_the_integer_shortcut_agrees_with_int_or_declines():
 @pytest.mark.parametrize("separator", [" ", "\t", ","])
 def test_the_integer_shortcut_agrees_with_the_rows_or_declines(separator):
     random, accepted = np.random.default_rng(2), 0
-    odd = ["", " ", "\t", ",", "\n", "#", "% ", '"', "0", "x", separator]
+    odd = ["", " ", "\t", ",", "\n", "\r", "\r\n", "#", "% ", '"', "0", "x", separator]
     for _ in range(3000):
         pieces = [*f"1{separator}20{separator}x\n3{separator}4{separator}5\n"]
         for _ in range(2):
             pieces.insert(random.integers(len(pieces) + 1), random.choice(odd))
-        text = "".join(pieces)
-        if (found := integer_pairs(text, 0, separator, 3)) is not None:
+        data = "".join(pieces).encode()
+        if (found := integer_pairs(data, 0, separator, 3)) is not None:
+            text = decode_text(data)
             assert found.astype(str).tolist() == [row.fields[:2] for row in rows(text, separator)]
             accepted += 1
     assert accepted > 100
@@ -247,3 +249,12 @@ def test_a_large_file_gives_the_edges_of_its_lines(load, lowest, step):
     graph = load("\n".join([*lines[:70_000], "# a remark", "", *lines[70_000:]]))
     assert graph.vertex_names() == sorted(set(pairs.ravel().tolist()))
     assert named_edges(graph) == edge_set(pairs.tolist())
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r", "\r\r\n"])
+@pytest.mark.parametrize("top", [[], ["# remark", "", "source,target"]])
+def test_a_long_file_gives_its_edges_however_it_is_saved(load, encoding, line_end, top):
+    pairs = [(vertex, 7 * vertex % 9001) for vertex in range(9001)]
+    text = line_end.join([*top, *(f"{one},{other}" for one, other in pairs)])
+    assert named_edges(load(text.encode(encoding))) == edge_set(pairs)

@@ -14,6 +14,7 @@ from graphcode_formats._rows import Row, is_counter
 from graphcode_formats.adjacency_matrix.table import UNDEFINED, Table, find_table, is_matrix
 
 _REMEDY = "--format adjacency-matrix:bipartite=true"
+_AMPLE_LINES = 500  # to tell a matrix by, without decoding all of a long edge list
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,8 @@ class AdjacencyMatrix(Format):
 
     def match(self, source: Source) -> Match:
         try:
-            fits = bool(source.head) and is_matrix(find_table(source.text, None, None))
+            enough = not source.head or source.head.count("\n") > _AMPLE_LINES
+            fits = is_matrix(find_table(source.head if enough else source.text, None, None))
         except GraphcodeError:
             fits = False
         return max(super().match(source), Match.SHAPE if fits else Match.NONE)

@@ -65,8 +65,8 @@ class EdgeList(Format):
         if (self.source is None) != (self.target is None):
             raise GraphcodeError("Give both of the options source and target, or neither.")
         columns = None if self.source is None or self.target is None else (self.source, self.target)
-        layout = find_layout(source.text, self._separator(), self.header, columns, self.comments)
-        return read_edges(source.text, layout)
+        options = (self._separator(), self.header, columns, self.comments)
+        return read_edges(source, lambda text: find_layout(text, *options))
 
     def write(self, graph: Graph, extension: str) -> Iterator[str]:
         separator = self._separator() or {".csv": ",", ".tsv": "\t"}.get(extension, " ")

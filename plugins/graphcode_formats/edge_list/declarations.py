@@ -23,7 +23,7 @@ def hidden_count_line(ends: NDArray[np.integer], row: Row) -> list[int]:
     if not all(map(is_count, row.fields)) or row.fields[:-2] not in ([], [row.fields[1]]):
         return []
     vertices, declared, found = int(row.fields[0]), int(row.fields[-1]), len(ends) // 2 - 1
-    if vertices < (highest := int(ends[2:].max())):
+    if vertices < ends[2:1000].max() or vertices < (highest := int(ends[2:].max())):
         return []
     if declared == found or (2 * declared == found and declared > vertices):
         notice(

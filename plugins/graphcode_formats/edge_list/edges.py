@@ -2,17 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import Graph, GraphcodeError, notice
-from graphcode_core.protocols.formats import build_graph
+from graphcode_core.protocols.formats import Source, build_graph
 from graphcode_formats._checks import excerpt
 from graphcode_formats._integers import integer_pairs
-from graphcode_formats._rows import COMMENT, Row, is_count, is_number, rows
+from graphcode_formats._rows import COMMENT, SAMPLE, Row, is_count, is_number, rows
 from graphcode_formats.edge_list import declarations
 from graphcode_formats.edge_list.header import HEADER_REMEDY, named_columns
 from graphcode_formats.edge_list.layout import COLUMNS_REMEDY, Layout
@@ -20,14 +20,41 @@ from graphcode_formats.edge_list.layout import COLUMNS_REMEDY, Layout
 # A spreadsheet would run such a name, so in CSV it is written after an apostrophe.
 FORMULA = re.compile(r"'*+(?!-[0-9]+\Z)[-=+@\t]")
 
+_NUMERIC_ROW = re.compile(r"^ *[0-9]+[ \t,;]+[0-9]", re.MULTILINE)
 _KONECT = re.compile(r"\s*%\s*(a?sym|bip)\b")
 _FRACTION = re.compile(r"-?[0-9]*[.,]0*[1-9][0-9]*")
 
 Ends = list[str] | NDArray[np.integer]
 
 
-def read_edges(text: str, layout: Layout) -> Graph:
-    ends, lone = _ends(text, layout)
+def read_edges(source: Source, lay_out: Callable[[str], Layout]) -> Graph:
+    """`lay_out` finds the layout of the text, or of a start that holds enough rows."""
+    head = source.head[: source.head.rfind("\n") + 1]
+    if len(_NUMERIC_ROW.findall(head)) > 2 * SAMPLE:
+        layout = lay_out(head)
+        if (ends := _undecoded_ends(source.data, layout)) is not None:
+            return _graph(ends, [], layout)
+    layout = lay_out(source.text)
+    return _graph(*_ends(source.text, layout), layout)
+
+
+def _undecoded_ends(data: bytes, layout: Layout) -> Ends | None:
+    """Straight from the bytes, if the edges start in them where they do in the text."""
+    for line_end in "\n", "\r\n":
+        before = layout.preamble.replace("\n", line_end).encode()
+        if data.startswith(before):
+            return _integer_ends(data, len(before), layout)
+    return None
+
+
+def _integer_ends(text: str | bytes, start: int, layout: Layout) -> Ends | None:
+    if layout.comment is not COMMENT or 0 < len(layout.header) < layout.width:
+        return None
+    pairs = integer_pairs(text, start, layout.separator, layout.width, layout.columns)
+    return None if pairs is None else pairs.ravel()
+
+
+def _graph(ends: Ends, lone: list[str], layout: Layout) -> Graph:
     count_line = layout.count_line
     if layout.first_row_open and len(ends) > 2:
         if isinstance(ends, list):
@@ -53,10 +80,8 @@ def _ends(text: str, layout: Layout) -> tuple[Ends, list[str]]:
     if not layout.sample:
         return [], []
     line, offset, _ = layout.sample[0]
-    if layout.comment is COMMENT and not 0 < len(layout.header) < layout.width:
-        pairs = integer_pairs(text, offset, layout.separator, layout.width, layout.columns)
-        if pairs is not None:
-            return pairs.ravel(), []
+    if (integers := _integer_ends(text, offset, layout)) is not None:
+        return integers, []
     ends, lone = _ends_by_row(rows(text, layout.separator, layout.comment, offset, line), layout)
     numeric = not lone and all(is_count(end) and (end[0] != "0" or end == "0") for end in ends)
     if layout.comment is COMMENT:
