@@ -22,14 +22,17 @@ TARGET = 2.0
 
 
 def random_edges(count: int) -> dict[str, NDArray[np.int64]]:
-    """The same edges under consecutive ids, sorted and not, and under ids scattered up to 4e8."""
+    """The same edges under several kinds of id, and a sparse graph whose ids seldom recur."""
     random = np.random.default_rng(0)
     vertices = max(count // 10, 2)
     dense = random.integers(vertices, size=(count, 2))
+    sparse = random.integers(5 * vertices, size=(count, 2))
     return {
         "consecutive, sorted": dense[np.lexsort(dense.T[::-1])],
         "consecutive": dense,
         "scattered": random.choice(400_000_000, vertices, replace=False)[dense],
+        "18 digits": random.choice(10**18, vertices, replace=False)[dense],
+        "scattered, sparse": random.choice(400_000_000, 5 * vertices, replace=False)[sparse],
     }
 
 

@@ -13,6 +13,8 @@ Ids = NDArray[np.integer]
 
 _MANY = 1 << 18  # fewer ids are not worth compiling for
 _MAX_THREADS = 4
+_WINDOW = 4  # names compared without a branch, before a binary search
+_POSITIVE = 2**62 - 1  # a mask that spares Numba its test for a negative index
 
 
 def number_ids(ids: Ids) -> tuple[Ids, Ids]:
@@ -34,13 +36,24 @@ def number_ids(ids: Ids) -> tuple[Ids, Ids]:
         # The high bits of an id say where among the names to look.
         shift = max(0, (highest - lowest).bit_length() - len(names).bit_length())
         starts = np.bincount(((names - lowest) >> shift) + 1).cumsum(dtype=np.int32)
-        list(threads.map(partial(_rank, names, starts, shift), parts, np.array_split(ranks, count)))
+        rank = partial(_rank, np.pad(names, (0, _WINDOW), "edge"), starts, shift)
+        list(threads.map(rank, parts, np.array_split(ranks, count)))
     return ranks, names
 
 
 def _distinct(ids: Ids) -> Ids:
     ordered = np.sort(ids)
-    return ordered[np.concatenate([[True], ordered[1:] != ordered[:-1]])]
+    return ordered[: _drop_repeats(ordered)].copy()
+
+
+@kernel
+def _drop_repeats(ordered: Ids) -> int:
+    """Move the distinct ids to the front, and count them."""
+    count, last = 0, -1
+    for value in ordered:
+        ordered[count & _POSITIVE] = value
+        count, last = count + (value != last), value
+    return count
 
 
 @kernel
@@ -52,16 +65,17 @@ def _tick(ids: Ids, present: NDArray[np.bool_]) -> None:
 @kernel
 def _rank(names: Ids, starts: Ids, shift: int, ids: Ids, ranks: Ids) -> None:
     # Two passes and few branches let the processor wait for many lookups at once.
-    for first in range(0, len(ids), 1024):
-        stop = min(first + 1024, len(ids))
-        for index in range(first, stop):
-            rank = starts[(ids[index] - names[0]) >> shift]
-            rank += names[rank] < ids[index]
-            ranks[index] = rank + (names[rank] < ids[index])
-        for index in range(first, stop):
-            if names[ranks[index]] != ids[index]:
-                low, high = ranks[index], starts[((ids[index] - names[0]) >> shift) + 1]
-                while high - low > 1:
-                    middle = (low + high) >> 1
-                    low, high = (middle, high) if names[middle] <= ids[index] else (low, middle)
-                ranks[index] = low
+    lowest = names[0]
+    for index in range(len(ids)):
+        ranks[index] = starts[((ids[index] - lowest) >> shift) & _POSITIVE]
+    for index in range(len(ids)):
+        value, first = ids[index], ranks[index] & _POSITIVE
+        rank = first
+        for step in range(_WINDOW):
+            rank += names[first + step] < value
+        if rank == first + _WINDOW:
+            stop = starts[((value - lowest) >> shift) + 1]
+            while stop - rank > 1:
+                middle = (rank + stop) >> 1
+                rank, stop = (middle, stop) if names[middle] <= value else (rank, middle)
+        ranks[index] = rank

@@ -20,6 +20,7 @@ from typing import IO, Any
 from graphcode_core.errors import DamagedFileError, GraphcodeError
 from graphcode_core.limits import check_limit
 from graphcode_core.output import FilePath
+from graphcode_core.reading.huge_pages import read_whole
 from graphcode_core.reading.text import decode_text
 from graphcode_core.wording import listed
 
@@ -110,8 +111,8 @@ def _stored_bytes(path: FilePath) -> bytes:
         if file.is_dir():
             raise GraphcodeError(f"{file} is a folder. Name a file in it.")
         with file.open("rb") as stream:
-            check_limit("unpacked bytes", os.fstat(stream.fileno()).st_size)
-            return stream.read() if file.is_file() else _read_limited(stream)
+            check_limit("unpacked bytes", size := os.fstat(stream.fileno()).st_size)
+            return read_whole(stream, size) if file.is_file() else _read_limited(stream)
     except FileNotFoundError:
         raise GraphcodeError(f"There is no file {file}. Check the name and the folder.") from None
     except OSError as error:

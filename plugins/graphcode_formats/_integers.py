@@ -21,7 +21,9 @@ _MAX_THREADS = 4
 _SHORTEST_ROW = len("0 0\n")
 _NARROW = 2**30  # ids below it are kept in 32 bits, with room to add two
 _EXTENSIBLE = 2**63 // 10  # a number below it can take another digit
-_POSITIVE = 2**63 - 1
+_POSITIVE = 2**62 - 1
+_EACH_BYTE = 0x0101010101010101
+_PADDING = b"\n" * 8  # ends the last line, and lets a word be read anywhere in it
 _DECLINED = -1
 _SPACE, _TAB, _RETURN, _NEWLINE, _QUOTE, _HASH, _PERCENT, _ZERO, _NINE = b' \t\r\n"#%09'
 
@@ -73,9 +75,10 @@ def _spans(text: Any, start: int) -> Iterator[tuple[int, int]]:
 def _parse_block(
     text: str | bytes, shape: _Shape, span: tuple[int, int]
 ) -> NDArray[np.int64] | None:
-    part = text[slice(*span)]
-    block = part.encode(errors="replace") if isinstance(part, str) else part
-    block += b"" if block.endswith(b"\n") else b"\n"
+    if isinstance(text, str):
+        block = text[slice(*span)].encode(errors="replace") + _PADDING
+    else:
+        block = b"".join([memoryview(text)[slice(*span)], _PADDING])
     pairs = np.empty((len(block) // _SHORTEST_ROW + 1, 2), np.int64)
     if len(text) <= _SHORT:
         rows = _parse_rows(block, shape, pairs)
@@ -91,7 +94,7 @@ def _parse_compiled(block: Any, shape: _Shape, pairs: NDArray[np.int64]) -> int:
 
 @compiled(inline=True)
 def _parse_rows(block: Any, shape: _Shape, pairs: NDArray[np.int64]) -> int:
-    """Fill in `pairs` and count them. The block's last line end stops every scan."""
+    """Fill in `pairs` and count them. The block's padding stops every scan."""
     at = rows = 0
     while at < len(block):
         at = _skip_blanks(block, at, shape.separator)
@@ -117,7 +120,7 @@ def _parse_row(block: Any, at: int, shape: _Shape, pairs: NDArray[np.int64], row
             end = _skip_field(block, at, separator)
         if end == _DECLINED:
             return _DECLINED
-        at = _skip_blanks(block, end, separator)
+        at = end if _byte(block, end) == _NEWLINE else _skip_blanks(block, end, separator)
         if _byte(block, at) == _NEWLINE:
             return at if column == shape.width - 1 else _DECLINED
         if _byte(block, at) == separator:
@@ -130,7 +133,7 @@ def _parse_row(block: Any, at: int, shape: _Shape, pairs: NDArray[np.int64], row
 @compiled(inline=True)
 def _number(block: Any, start: int) -> tuple[int, int]:
     """Its end and its value. With a leading zero it is a name, not a number."""
-    at, value = start, 0
+    at, value = _eight_digits(block, start)
     while _ZERO <= _byte(block, at) <= _NINE:
         if value >= _EXTENSIBLE:
             return _DECLINED, 0
@@ -138,6 +141,20 @@ def _number(block: Any, start: int) -> tuple[int, int]:
     if at == start or (_byte(block, start) == _ZERO and at > start + 1):
         return _DECLINED, 0
     return at, value
+
+
+@compiled(inline=True)
+def _eight_digits(block: Any, at: int) -> tuple[int, int]:
+    """Their end and value, by arithmetic on one word. `(at, 0)` if there are fewer."""
+    word = 0
+    for place in range(8):
+        word |= int(block[(at & _POSITIVE) + place]) << 8 * place
+    word ^= _ZERO * _EACH_BYTE
+    if word & ~(15 * _EACH_BYTE) or (word + 6 * _EACH_BYTE) & 16 * _EACH_BYTE:
+        return at, 0
+    twos = (10 * word + (word >> 8)) & 0x00FF00FF00FF00FF
+    fours = (100 * twos + (twos >> 16)) & 0x0000FFFF0000FFFF
+    return at + 8, (10_000 * fours + (fours >> 32)) & 0xFFFFFFFF
 
 
 @compiled(inline=True)
@@ -153,7 +170,9 @@ def _skip_field(block: Any, at: int, separator: int) -> int:
 def _skip_blanks(block: Any, at: int, separator: int) -> int:
     while _byte(block, at) == _SPACE or (_byte(block, at) == _TAB and separator == _SPACE):
         at += 1
-    return at + (_byte(block, at) == _RETURN and _byte(block, at + 1) == _NEWLINE)
+    if _byte(block, at) == _RETURN and _byte(block, at + 1) == _NEWLINE:
+        return at + 1
+    return at
 
 
 @compiled(inline=True)

@@ -75,7 +75,8 @@ def rows(
 
 def find_separator(text: str, comment: re.Pattern[str] = COMMENT) -> str:
     """The separator that most of the first lines have, or " " for white space."""
-    unquoted = _OPAQUE.sub("_", text[:HEAD])
+    head = text[:HEAD]
+    unquoted = _OPAQUE.sub("_", head) if '"' in head or "{" in head else head
     contents = (line for _, _, line in lines(unquoted) if line.strip() and not comment.match(line))
     sample = [line.strip(" ") for line in islice(contents, SAMPLE)]
     gaps = [match[1] for match in map(_TWO_NUMBERS.match, sample) if match]

@@ -220,6 +220,17 @@ def test_the_integer_shortcut_agrees_with_int_or_declines():
     assert accepted > 20
 
 
+@pytest.mark.bounds
+@pytest.mark.parametrize("lines_before", [0, 70_000], ids=["plain", "compiled"])
+def test_the_integer_shortcut_takes_digits_alone_at_every_place(lines_before):
+    before = b"1 2\n" * lines_before
+    for place in range(1, 9):
+        for byte in set(range(256)) - set(b" \t\r\n"):
+            field = b"987654321"[:place] + bytes([byte]) + b"987654321"[place + 1 :]
+            found = integer_pairs(before + b"5 " + field, len(before), " ", 2)
+            assert found.tolist() == [[5, int(field)]] if field.isdigit() else found is None
+
+
 @pytest.mark.parametrize("separator", [" ", "\t", ","])
 def test_the_integer_shortcut_agrees_with_the_rows_or_declines(separator):
     random, accepted = np.random.default_rng(2), 0
