@@ -16,8 +16,8 @@ import pandas as pd
 
 from graphcode_core.feedback import collect_notices
 from graphcode_core.parallel import parallel_map
-from graphcode_core.selection.generators import draw
-from graphcode_core.study.select import select
+from graphcode_tasks.experiment.generators import draw
+from graphcode_tasks.select.task import select
 
 SIZES = {"large": 500, "small": 100}
 LEVEL = 0.05

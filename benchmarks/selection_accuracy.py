@@ -10,7 +10,7 @@ import numpy as np
 
 from graphcode_core.parallel import parallel_map
 from graphcode_core.selection.driver import select_graph
-from graphcode_core.selection.generators import draw, f1_score
+from graphcode_tasks.experiment.generators import draw, f1_score
 
 
 def recover(model: str, rows: int, seed: int) -> tuple[float, float, float]:

@@ -22,7 +22,7 @@ from threadpoolctl import threadpool_limits
 from graphcode_core import registry
 from graphcode_core.protocols.selection import Samples
 from graphcode_core.selection.driver import select_graph
-from graphcode_core.selection.generators import draw, f1_score
+from graphcode_tasks.experiment.generators import draw, f1_score
 
 ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 TOLERANCES = [1e-3, 5e-4, 2e-4, 1e-4, 5e-5, 2e-5, 1e-5, 1e-6, 1e-7]

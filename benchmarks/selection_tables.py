@@ -18,8 +18,8 @@ from threadpoolctl import threadpool_limits
 
 from graphcode_core import GraphicalModelMDL
 from graphcode_core.feedback import collect_notices
-from graphcode_core.tables.cleaning import clean_table
-from graphcode_core.tables.reading import read_table
+from graphcode_tables.cleaning import clean_table
+from graphcode_tables.reading import read_table
 
 TABLES = [
     "sachs_with_condition",

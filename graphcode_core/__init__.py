@@ -7,33 +7,33 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "Compressed": "compression.codec",
-    "DamagedFileError": "errors",
-    "FileInfo": "compression.summary",
-    "Graph": "graph",
-    "GraphcodeError": "errors",
-    "GraphicalModelMDL": "selection.sklearn",
-    "Measurement": "compression.measuring",
-    "Model": "coding.model_file",
-    "PluginError": "errors",
-    "Study": "study.result",
-    "Tree": "tree",
-    "build_tree": "tree",
-    "check": "testing",
-    "compress": "compression.codec",
-    "decompress": "compression.codec",
-    "experiment": "selection.experiment",
-    "info": "compression.summary",
-    "learning_experiment": "compression.experiment",
-    "measure": "compression.measuring",
-    "new_plugin": "scaffold",
-    "plugins": "registry",
-    "read": "reading.files",
-    "register": "registry",
-    "run": "recipe.running",
-    "select": "study.select",
-    "train": "compression.training",
-    "write": "reading.files",
+    "Compressed": "graphcode_tasks.compression.compress",
+    "DamagedFileError": "graphcode_core.errors",
+    "FileInfo": "graphcode_tasks.compression.info",
+    "Graph": "graphcode_core.graph",
+    "GraphcodeError": "graphcode_core.errors",
+    "GraphicalModelMDL": "graphcode_tasks.select.scikit_learn",
+    "Measurement": "graphcode_tasks.compression.measure",
+    "Model": "graphcode_core.coding.model_file",
+    "PluginError": "graphcode_core.errors",
+    "Study": "graphcode_tasks.select.result",
+    "Tree": "graphcode_core.tree",
+    "build_tree": "graphcode_core.tree",
+    "check": "graphcode_core.testing",
+    "compress": "graphcode_tasks.compression.compress",
+    "decompress": "graphcode_tasks.compression.compress",
+    "experiment": "graphcode_tasks.experiment.task",
+    "info": "graphcode_tasks.compression.info",
+    "learning_experiment": "graphcode_tasks.learning_experiment",
+    "measure": "graphcode_tasks.compression.measure",
+    "new_plugin": "graphcode_tasks.new_plugin",
+    "plugins": "graphcode_core.registry",
+    "read": "graphcode_core.files.graphs",
+    "register": "graphcode_core.registry",
+    "run": "graphcode_core.recipe.running",
+    "select": "graphcode_tasks.select.task",
+    "train": "graphcode_tasks.compression.train",
+    "write": "graphcode_core.files.graphs",
 }
 __all__ = sorted(_HOMES)
 
@@ -41,4 +41,4 @@ __all__ = sorted(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return getattr(import_module(_HOMES[name]), name)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from graphcode_core import registry
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice, progress
-from graphcode_core.plugin import KINDS, Plugin
+from graphcode_core.protocols.plugin import KINDS, Plugin
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

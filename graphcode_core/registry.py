@@ -13,7 +13,7 @@ import pluggy
 
 from graphcode_core.errors import GraphcodeError, PluginError, suggest
 from graphcode_core.feedback import notice
-from graphcode_core.plugin import KINDS, Hooks, Plugin
+from graphcode_core.protocols.plugin import KINDS, Hooks, Plugin
 
 DISTRIBUTION = "graphcode-core"
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from graphcode_core.coding.channel import counter
-from graphcode_core.coding.coder import ContextModel
 from graphcode_core.coding.composition import Composition, compose
 from graphcode_core.coding.level import Level, context_of, marked_cells
 from graphcode_core.coding.refinement import refine
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.graph import Graph
+from graphcode_core.graph.sources import load
+from graphcode_core.protocols.coders import ContextModel
 from graphcode_core.registry import PluginChoice
-from graphcode_core.sources import load
 
 _MOST_VERTICES = 1000
 

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from graphcode_core import Graph, compress, decompress
-from graphcode_core.sources import load
+from graphcode_core.graph.sources import load
 
 MODELS = ["iid", "triangle", "common-neighbours", "four-motif"]
 PAPER_CODERS = MODELS + [f"degree+{model}" for model in MODELS]

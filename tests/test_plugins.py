@@ -8,7 +8,6 @@ import pytest
 from graphcode_coders.triangle import Triangle
 from graphcode_core import PluginError, check, compress, plugins, register, registry
 from graphcode_core.coding.container import unpack
-from graphcode_core.plugin import KINDS, Hooks
 from graphcode_core.protocols.coders import (
     ContextModel,
     adjacent_cells,
@@ -17,6 +16,7 @@ from graphcode_core.protocols.coders import (
     mark,
     pivot,
 )
+from graphcode_core.protocols.plugin import KINDS, Hooks
 from graphcode_core.protocols.selection import Estimator, Fit
 from graphcode_core.testing import Conformance
 from graphs import random_graphs, round_trip

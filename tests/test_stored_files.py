@@ -7,8 +7,8 @@ import pytest
 import stored
 from graphcode_core import decompress, info, run
 from graphcode_core.coding import container
+from graphcode_core.graph.sources import as_list
 from graphcode_core.recipe.tasks import TASKS
-from graphcode_core.sources import as_list
 from graphs import named
 
 FILES = stored.files()

@@ -70,7 +70,7 @@ def decompress(
     as_json: AsJson = False,
 ) -> None:
     """Write out the graph in a .gcz file."""
-    from graphcode_core.reading.source import read_bytes
+    from graphcode_core.files.source import read_bytes
 
     packed = source if Path(source).is_file() else read_bytes(source)  # a pipe is read only once
     api.decompress(packed, output, model=model, format=plugin_choice(format), force=force)

@@ -76,7 +76,7 @@ def select(
     as_json: AsJson = False,
 ) -> None:
     """Find which variables of a table depend on each other directly."""
-    from graphcode_core.study import select as api
+    from graphcode_tasks.select import task as api
 
     result = api.select(
         table,

@@ -6,7 +6,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from graphcode_core import registry
-from graphcode_core.coding.coder import (
+from graphcode_core.coding.container import CoderPart
+from graphcode_core.coding.loop import IndependentCounts, TreeSession
+from graphcode_core.coding.marker import Marker
+from graphcode_core.errors import DamagedFileError, GraphcodeError, PluginError
+from graphcode_core.protocols.coders import (
     Coder,
     ContextModel,
     Session,
@@ -14,10 +18,6 @@ from graphcode_core.coding.coder import (
     WholeCoder,
     Wrapper,
 )
-from graphcode_core.coding.container import CoderPart
-from graphcode_core.coding.loop import IndependentCounts, TreeSession
-from graphcode_core.coding.marker import Marker
-from graphcode_core.errors import DamagedFileError, GraphcodeError, PluginError
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphcode_core.coding.channel import counted_bits, counter
-from graphcode_core.coding.coder import Statistics, WholeCoder
 from graphcode_core.coding.composition import Composition, compose
 from graphcode_core.graph import Graph
+from graphcode_core.protocols.coders import Statistics, WholeCoder
 
 
 def structure_bits(

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.coding.channel import Channel, is_decoding
-from graphcode_core.coding.coder import CountCoder, Counts, Decoded, Encoded, Session, Statistics
 from graphcode_core.coding.distributions import code_beta_binomial
 from graphcode_core.coding.level import (
     Level,
@@ -27,6 +26,14 @@ from graphcode_core.coding.sorting import SortSpace, new_sort_space, sort
 from graphcode_core.errors import DamagedFileError, PluginError
 from graphcode_core.graph import Graph
 from graphcode_core.jit import Kernel, compiled, kernel
+from graphcode_core.protocols.coders import (
+    CountCoder,
+    Counts,
+    Decoded,
+    Encoded,
+    Session,
+    Statistics,
+)
 
 
 class _Tally(NamedTuple):

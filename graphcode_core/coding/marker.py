@@ -3,9 +3,8 @@
 import time
 from collections.abc import Callable
 from functools import cache
-from typing import Any
+from typing import Any, ClassVar, Protocol
 
-from graphcode_core.coding.coder import ContextModel
 from graphcode_core.coding.level import MAX_CONTEXTS, Level, new_level
 from graphcode_core.errors import PluginError
 from graphcode_core.feedback import progress
@@ -17,10 +16,19 @@ _FIRST_BUDGET, _MOST_BUDGET = 500, 100_000
 _PATIENCE = 0.1  # seconds
 
 
+class _Marking(Protocol):
+    """What a level loop needs of a context model."""
+
+    compiled: ClassVar[bool]
+
+    @staticmethod
+    def mark_cells(level: Level) -> None: ...
+
+
 class Marker:
     """A context model, made ready for a level loop."""
 
-    def __init__(self, model: ContextModel) -> None:
+    def __init__(self, model: _Marking) -> None:
         self.model = model
         self.contexts: int = getattr(model, "contexts", 0)
         if not (isinstance(self.contexts, int) and 1 <= self.contexts <= MAX_CONTEXTS):

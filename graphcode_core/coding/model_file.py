@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from graphcode_core.coding.coder import Statistics
 from graphcode_core.coding.container import MODEL_HASH_BYTES, CoderPart
 from graphcode_core.errors import DamagedFileError, GraphcodeError
-from graphcode_core.output import FilePath
-from graphcode_core.reading.source import read_bytes
+from graphcode_core.files.output import FilePath
+from graphcode_core.files.source import read_bytes
+from graphcode_core.protocols.coders import Statistics
 
 _MAGIC = b"GCM"
 _VERSION = 1

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphcode_core.coding.channel import Channel, decoder, encoder, finish, is_used_up
-from graphcode_core.coding.coder import Encoded, Statistics
 from graphcode_core.coding.composition import Composition
 from graphcode_core.coding.container import Container
 from graphcode_core.coding.integers import IntegerCoder, digits
 from graphcode_core.coding.level import Numbers
-from graphcode_core.coding.names import NameCoder, pack_text
-from graphcode_core.coding.permutation import decode_labels, encode_labels
 from graphcode_core.errors import DamagedFileError, PluginError
 from graphcode_core.feedback import progress
 from graphcode_core.graph import Graph
+from graphcode_core.protocols.coders import Encoded, Statistics
+from graphcode_sections.names.permutation import decode_labels, encode_labels
+from graphcode_sections.names.texts import NameCoder, pack_text
 
 _SIZE_CONTEXTS = 32
 _MOST_BYTES_PER_ITEM = 32

@@ -5,7 +5,7 @@ from graphcode_core.feedback import notice, progress
 from graphcode_core.graph import Graph
 from graphcode_core.jit import compiled, kernel, record
 from graphcode_core.limits import check_limit
-from graphcode_core.plugin import Plugin, hookimpl
+from graphcode_core.protocols.plugin import Plugin, hookimpl
 
 __all__ = [
     "DamagedFileError",

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from enum import IntEnum
 from typing import ClassVar
 
+from graphcode_core.files.source import Source
 from graphcode_core.graph import Graph
-from graphcode_core.plugin import Plugin
-from graphcode_core.reading.building import build_graph
-from graphcode_core.reading.source import Source
+from graphcode_core.graph.building import build_graph
+from graphcode_core.protocols.plugin import Plugin
 
 __all__ = ["Format", "Match", "Source", "build_graph"]
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, ClassVar
 
-from graphcode_core.plugin import Plugin
+from graphcode_core.protocols.plugin import Plugin
 
 __all__ = ["Report"]
 

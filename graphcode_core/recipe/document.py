@@ -9,9 +9,9 @@ from typing import Any, cast
 import yaml
 
 from graphcode_core.errors import GraphcodeError
-from graphcode_core.output import FilePath
-from graphcode_core.reading.source import read_bytes
-from graphcode_core.reading.text import decode_text
+from graphcode_core.files.output import FilePath
+from graphcode_core.files.source import read_bytes
+from graphcode_core.files.text import decode_text
 
 # Text copied from a web page has no-break spaces in its indents and after its keys.
 _PASTED_SPACES = re.compile(r"^[ \xa0-]*(\w+:[ \xa0]+)?", re.MULTILINE)

@@ -12,7 +12,7 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from graphcode_core import registry
 from graphcode_core.errors import GraphcodeError, suggest
-from graphcode_core.output import check_output
+from graphcode_core.files.output import check_output
 from graphcode_core.parallel import check_jobs
 from graphcode_core.recipe.document import Document
 from graphcode_core.recipe.tasks import TASKS, Task
@@ -190,6 +190,6 @@ def _check_outputs(document: Document, task: Task, calls: list[Call], inputs: li
 
 
 def _check_format(path: str, format: Any) -> None:
-    from graphcode_core.reading.files import writer_for
+    from graphcode_core.files.graphs import writer_for
 
     writer_for(path, format)

@@ -6,7 +6,7 @@ from typing import Any
 
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice
-from graphcode_core.output import FilePath
+from graphcode_core.files.output import FilePath
 from graphcode_core.parallel import check_jobs, parallel_map
 from graphcode_core.recipe.document import Document
 from graphcode_core.recipe.planning import Call, plan

@@ -12,7 +12,7 @@ from graphcode_core.coding.composition import compose
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import notice
 from graphcode_core.graph import Graph
-from graphcode_core.plugin import Plugin
+from graphcode_core.protocols.plugin import Plugin
 from graphcode_core.registry import PluginChoice
 from graphcode_core.selection.completion import complete
 from graphcode_core.selection.predictive import PSEUDO_ROWS, prior_variances

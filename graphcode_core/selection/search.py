@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import notice, progress
+from graphcode_core.protocols.selection import Criterion, Estimator, Fit
 from graphcode_core.registry import options_of
-from graphcode_core.selection.kinds import Criterion, Estimator, Fit
 from graphcode_core.selection.samples import Adjacency
 from graphcode_core.selection.trial import Attempt, Problem
 

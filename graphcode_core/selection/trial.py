@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from graphcode_core.coding.length import graph_bits
 from graphcode_core.graph import Graph
+from graphcode_core.protocols.selection import Estimator, Fit
 from graphcode_core.selection.completion import complete
-from graphcode_core.selection.kinds import Estimator, Fit
 from graphcode_core.selection.predictive import PSEUDO_ROWS, PredictiveCode
 from graphcode_core.selection.samples import Adjacency, Matrix, Samples
 

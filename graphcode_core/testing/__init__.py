@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal
 
 from graphcode_core import registry
 from graphcode_core.errors import PluginError, suggest
-from graphcode_core.output import FilePath
+from graphcode_core.files.output import FilePath
 from graphcode_core.testing.coders import coder_checks
 from graphcode_core.testing.estimators import estimator_checks
 

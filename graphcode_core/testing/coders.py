@@ -7,21 +7,21 @@ from pathlib import Path
 import numpy as np
 
 from graphcode_core import registry
-from graphcode_core.coding.coder import ContextModel, Wrapper
 from graphcode_core.coding.composition import Composition, compose, installed
 from graphcode_core.coding.container import unpack
 from graphcode_core.coding.length import structure_bits
 from graphcode_core.coding.model_file import Model
 from graphcode_core.coding.payload import encode_payload
-from graphcode_core.compression.codec import compress, decompress
-from graphcode_core.compression.training import train
 from graphcode_core.errors import GraphcodeError, PluginError
 from graphcode_core.feedback import collect_notices
+from graphcode_core.files.output import FilePath
 from graphcode_core.graph import Graph
-from graphcode_core.output import FilePath
-from graphcode_core.sources import as_list
+from graphcode_core.graph.sources import as_list
+from graphcode_core.protocols.coders import ContextModel, Wrapper
 from graphcode_core.testing.samples import sample_graphs
 from graphcode_core.tree import build_tree
+from graphcode_tasks.compression.compress import compress, decompress
+from graphcode_tasks.compression.train import train
 
 
 def coder_checks(

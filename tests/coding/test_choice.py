@@ -3,7 +3,7 @@ import math
 import networkx as nx
 
 from graphcode_core import compress, measure
-from graphcode_core.coding import choice
+from graphcode_tasks.compression import choice
 from graphs import CODERS, random_graphs, round_trip, shuffled
 
 

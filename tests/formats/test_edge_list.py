@@ -5,7 +5,7 @@ import pytest
 
 from formats.named import edge_set, named_edges
 from graphcode_core import GraphcodeError
-from graphcode_core.reading.text import decode_text
+from graphcode_core.files.text import decode_text
 from graphcode_formats._integers import integer_pairs
 from graphcode_formats._rows import rows
 

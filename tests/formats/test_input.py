@@ -4,7 +4,6 @@ import bz2
 import gzip
 import io
 import lzma
-import random
 import subprocess
 import sys
 import tarfile
@@ -14,12 +13,11 @@ import pytest
 
 from formats.named import edge_set, named_edges
 from graphcode_core import Graph, GraphcodeError, read, register, write
+from graphcode_core.files import source
+from graphcode_core.files.source import read_bytes
+from graphcode_core.files.text import decode_text
 from graphcode_core.limits import LIMITS
 from graphcode_core.protocols.formats import Format, build_graph
-from graphcode_core.reading import source
-from graphcode_core.reading.huge_pages import read_whole
-from graphcode_core.reading.source import read_bytes
-from graphcode_core.reading.text import decode_text
 
 SIF = b"a pp b\nb pp c\n"  # known only by its file's name
 
@@ -72,12 +70,6 @@ def test_a_file_that_swells_beyond_belief_is_still_read_whole(tmp_path, monkeypa
     content = b"1 2\n" * 500_000 + b"3 4\n"
     (tmp_path / "a").write_bytes(compressor.compress(content))
     assert read_bytes(tmp_path / "a") == content
-
-
-@pytest.mark.parametrize("growth", [-70_000, -1, 0, 1, 70_000])
-def test_a_large_file_is_read_whole_even_if_its_size_has_changed(growth):
-    data = random.Random(0).randbytes(5_000_000)
-    assert read_whole(io.BytesIO(data), len(data) - growth) == data
 
 
 def test_an_archive_of_two_graphs_is_refused(load):

@@ -11,9 +11,9 @@ from graphcode_core.errors import GraphcodeError
 from graphcode_core.graph import Graph
 from graphcode_core.selection import predictive
 from graphcode_core.selection.completion import complete, decompose
-from graphcode_core.selection.generators import draw
 from graphcode_core.selection.predictive import PredictiveCode, data_bits, prior_variances
 from graphcode_core.selection.samples import Samples
+from graphcode_tasks.experiment.generators import draw
 
 CHORDAL = {
     "empty": nx.empty_graph(12),

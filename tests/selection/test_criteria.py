@@ -8,9 +8,9 @@ from sklearn.covariance import graphical_lasso
 from graphcode_core.coding.length import graph_bits
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.selection.driver import select_graph
-from graphcode_core.selection.generators import draw
 from graphcode_core.selection.predictive import data_bits
 from graphcode_core.selection.samples import arrange
+from graphcode_tasks.experiment.generators import draw
 
 FIXTURES = Path(__file__).parent / "fixtures"
 SAMPLES = np.loadtxt(FIXTURES / "samples.csv", delimiter=",")

@@ -11,7 +11,7 @@ from graphcode_core.feedback import collect_notices
 from graphcode_core.graph import Graph
 from graphcode_core.protocols.selection import Criterion, Estimator, Fit
 from graphcode_core.selection.driver import select_graph
-from graphcode_core.selection.generators import draw, f1_score
+from graphcode_tasks.experiment.generators import draw, f1_score
 
 CRITERIA = ["mdl", "bic", "aic", "ebic", "cv", "stars"]
 SAMPLES = draw("er", 14, 80, seed=1).samples

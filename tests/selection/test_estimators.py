@@ -11,7 +11,7 @@ from graphcode_core import registry
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.protocols.selection import Samples
 from graphcode_core.selection.driver import select_graph
-from graphcode_core.selection.generators import draw, f1_score
+from graphcode_tasks.experiment.generators import draw, f1_score
 
 ESTIMATORS = ["glasso", "sklearn-glasso", "adaptive-glasso", "neighbourhood", "stepwise"]
 TABLES = {

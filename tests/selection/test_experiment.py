@@ -7,11 +7,11 @@ import yaml
 
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.graph import Graph
-from graphcode_core.selection import experiment as module
-from graphcode_core.selection.comparison import compare
 from graphcode_core.selection.driver import select_graph
-from graphcode_core.selection.experiment import experiment
-from graphcode_core.selection.generators import draw, f1_score
+from graphcode_tasks.experiment import task as module
+from graphcode_tasks.experiment.comparison import compare
+from graphcode_tasks.experiment.generators import draw, f1_score
+from graphcode_tasks.experiment.task import experiment
 
 RECIPES = Path(__file__).parents[2] / "examples" / "recipes"
 SMALL = {"models": ["cycle", "er"], "sizes": [(12, 40)], "coders": ["iid"]}

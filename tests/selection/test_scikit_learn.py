@@ -5,8 +5,8 @@ from scipy.stats import multivariate_normal
 from sklearn.model_selection import GridSearchCV
 from sklearn.utils.estimator_checks import check_estimator
 
-from graphcode_core.selection.generators import draw
-from graphcode_core.selection.sklearn import GraphicalModelMDL
+from graphcode_tasks.experiment.generators import draw
+from graphcode_tasks.select.scikit_learn import GraphicalModelMDL
 
 FRAME = pd.DataFrame(draw("ar1", 4, 20_000).samples * [1, 2, 3, 4] + 5, columns=list("abcd"))
 

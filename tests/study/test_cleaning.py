@@ -6,8 +6,8 @@ import pytest
 
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices
-from graphcode_core.tables.cleaning import clean_table
-from graphcode_core.tables.reading import read_table
+from graphcode_tables.cleaning import clean_table
+from graphcode_tables.reading import read_table
 
 
 def clean(frame, **options):

@@ -9,7 +9,7 @@ from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.parallel import parallel_map
 from graphcode_core.protocols.reports import Report
-from graphcode_core.study.select import select
+from graphcode_tasks.select.task import select
 
 STUDY = {"group": "arm", "permutations": 4, "bootstrap": 2, "estimators": ["stepwise"]}
 

@@ -7,9 +7,9 @@ import pytest
 
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices
-from graphcode_core.tables.cells import readings
-from graphcode_core.tables.columns import numeric_columns
-from graphcode_core.tables.reading import read_table
+from graphcode_tables.cells import readings
+from graphcode_tables.columns import numeric_columns
+from graphcode_tables.reading import read_table
 
 TABLE = pd.DataFrame(
     {

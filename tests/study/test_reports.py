@@ -8,9 +8,9 @@ import pytest
 
 from graphcode_core import registry
 from graphcode_core.errors import GraphcodeError
-from graphcode_core.study.select import select
 from graphcode_reports.html.network import drawing_of
 from graphcode_reports.html.page import render
+from graphcode_tasks.select.task import select
 
 NAMES = {
     "a": "</script><script>window.ran = 1</script>",

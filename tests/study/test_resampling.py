@@ -7,10 +7,10 @@ from scipy.stats import multivariate_normal
 
 from graphcode_core.coding.length import graph_bits
 from graphcode_core.graph import Graph
-from graphcode_core.study import groups
-from graphcode_core.study.select import select
-from graphcode_core.tables.cleaning import clean_table
-from graphcode_core.tables.reading import read_table
+from graphcode_tables.cleaning import clean_table
+from graphcode_tables.reading import read_table
+from graphcode_tasks.select import groups
+from graphcode_tasks.select.task import select
 
 QUICK = {"estimators": ["stepwise"]}
 

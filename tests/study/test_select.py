@@ -15,7 +15,7 @@ from graphcode_core import registry
 from graphcode_core.cli.select import select as command
 from graphcode_core.errors import GraphcodeError, PluginError
 from graphcode_core.protocols.reports import Report
-from graphcode_core.study.select import select
+from graphcode_tasks.select.task import select
 
 
 def weights(study, group=None):

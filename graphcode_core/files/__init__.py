@@ -1,0 +1,1 @@
+"""Bytes in and out: archives, encodings, the choice of a format, and atomic writes."""

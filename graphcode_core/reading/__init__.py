@@ -1,1 +1,0 @@
-"""From files to graphs and back: archives, encodings, and the choice of a format plugin."""

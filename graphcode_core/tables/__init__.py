@@ -1,1 +1,0 @@
-"""From a user's table to samples that a Gaussian model can take, saying all that was changed."""

@@ -1,0 +1,1 @@
+"""Table readers, and the steps that prepare a table."""

@@ -1,0 +1,175 @@
+"""The function behind `graphcode select`."""
+
+import os
+import platform
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from importlib import metadata
+from numbers import Integral
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+from graphcode_core import registry
+from graphcode_core.errors import GraphcodeError
+from graphcode_core.feedback import collect_notices, notice
+from graphcode_core.files.output import FilePath
+from graphcode_core.parallel import check_jobs, parallel_map
+from graphcode_core.protocols.plugin import Plugin
+from graphcode_core.registry import PluginChoice
+from graphcode_core.selection.driver import DEFAULT_CODER, GraphCost
+from graphcode_tables.cleaning import Missing, Transform, clean_table
+from graphcode_tables.reading import read_table
+from graphcode_tasks.select.analysis import analyse
+from graphcode_tasks.select.files import chosen_reports, planned_files, write_study
+from graphcode_tasks.select.result import Study
+
+DecimalMark = Literal[".", ","]
+
+_LIBRARIES = (registry.DISTRIBUTION, "numba", "numpy", "pandas", "scikit-learn", "scipy")
+
+
+def select(
+    source: Any,
+    output: FilePath | None = None,
+    *,
+    estimators: Sequence[PluginChoice] | None = None,
+    criterion: PluginChoice = "mdl",
+    coder: str = DEFAULT_CODER,
+    graph_cost: GraphCost = "labelled",
+    group: str | None = None,
+    permutations: int = 0,
+    bootstrap: int = 0,
+    columns: Sequence[str] = (),
+    exclude: Sequence[str] = (),
+    missing: Missing = "drop",
+    transform: Transform = "none",
+    screen: bool = False,
+    header: bool | None = None,
+    decimal: DecimalMark | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    reports: Sequence[PluginChoice] = ("html",),
+    seed: int = 0,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    force: bool = False,
+) -> Study:
+    """Find which variables of a table depend on each other directly.
+
+    Args:
+        source: rows of samples by columns of variables. The path of a CSV, TSV, xlsx or .npy
+            file, "-" for standard input, a data frame, an array, or a name like "sklearn:wine".
+        output: a folder for edges.csv, graph.graphml, result.json and the reports.
+        estimators: the plugins that propose graphs. By default the criterion's own choice.
+        criterion: the plugin that chooses among them.
+        coder: the graph coder that gives a graph's bits.
+        graph_cost: whether a graph pays for its vertices' labels or only for its structure.
+        group: a column whose values part the rows into groups, which are then compared.
+        permutations: how many shuffles test whether the groups differ.
+        bootstrap: how many random halves of the rows give each edge's frequency and interval.
+        columns: use only these, even if they look like ids or are mostly empty.
+        exclude: leave these out. Both take names, or patterns with * and ?.
+        missing: drop the rows with a missing cell, or fill in the column's mean.
+        transform: "rank" replaces each column by its normal scores.
+        screen: keep only the columns that are near normal.
+        header: whether the file's first row holds names. By default this is detected.
+        decimal: the file's decimal mark. By default this is detected.
+        encoding: the file's text encoding. By default this is detected.
+        sheet: the sheet of a workbook. By default the one with the most numbers.
+        reports: the report plugins that add files to `output`.
+        seed: for the coding order, the shuffles and the halves.
+        jobs: how many processes to use; -1 is one per core. The result does not depend on it.
+        scheduler: the address of a Dask scheduler to do the work on.
+        force: overwrite existing files.
+    """
+    _check_counts(permutations=permutations, bootstrap=bootstrap, seed=seed)
+    _check_choices(missing=(missing, Missing), transform=(transform, Transform))
+    _check_choices(decimal=(decimal or ".", DecimalMark))
+    check_jobs(jobs)
+    if permutations and group is None:
+        raise GraphcodeError("--permutations tests whether groups differ. Name them with --group.")
+    renderers = chosen_reports(_as_list(reports))
+    files = [] if output is None else planned_files(Path(output), renderers, force)
+
+    reading: dict[str, Any] = {"header": header, "encoding": encoding, "sheet": sheet}
+    cleaning: dict[str, Any] = {
+        "group": group,
+        "columns": _as_list(columns),
+        "exclude": _as_list(exclude),
+        "decimal": decimal,
+        "missing": missing,
+        "transform": transform,
+        "screen": screen,
+    }
+    method = {
+        "estimators": estimators if estimators is None else _as_list(estimators),
+        "criterion": criterion,
+        "coder": coder,
+        "graph_cost": graph_cost,
+        "seed": seed,
+    }
+    draws = {"permutations": int(permutations), "bootstrap": int(bootstrap)}
+    notices: list[str] = []
+    with _recording(notices):
+        table = clean_table(read_table(source, **reading), **cleaning)
+    with _recording(notices):
+        run = partial(parallel_map, jobs=jobs, scheduler=scheduler)
+        analysis = analyse(table, method, run=run, **draws)
+    study = Study(
+        source=os.fspath(source) if isinstance(source, str | os.PathLike) else None,
+        variables=list(table.variables),
+        set_aside=table.set_aside,
+        rows_read=table.rows_read,
+        rows_used=sum(network.rows for network in analysis.networks),
+        networks=analysis.networks,
+        comparison=analysis.comparison,
+        notices=notices,
+        options=analysis.method | draws | cleaning | reading,
+        versions=_versions(analysis.method),
+        files=files,
+    )
+    if output is not None:
+        write_study(study, Path(output), renderers, force)
+    return study
+
+
+def _check_counts(**counts: int) -> None:
+    for option, count in counts.items():
+        if not isinstance(count, Integral) or count < 0:
+            raise GraphcodeError(f"--{option} must be a whole number from 0 up, not {count!r}.")
+
+
+def _check_choices(**choices: tuple[str, Any]) -> None:
+    for option, (value, literal) in choices.items():
+        if value not in get_args(literal):
+            allowed = " or ".join(map(repr, get_args(literal)))
+            raise GraphcodeError(f"--{option} must be {allowed}, not {value!r}.")
+
+
+def _as_list(values: Any) -> list[Any]:
+    return [values] if isinstance(values, str | Mapping | Plugin) else list(values)
+
+
+@contextmanager
+def _recording(notices: list[str]) -> Iterator[None]:
+    """Give the block's notices when it ends, however it ends, and keep them for the report."""
+    try:
+        with collect_notices() as collected:
+            yield
+    finally:
+        notices += collected
+        for message in collected:
+            notice(message)
+
+
+def _versions(method: dict[str, Any]) -> dict[str, str]:
+    used = [("criterion", method["criterion"])]
+    used += [("estimator", choice) for choice in method["estimators"]]
+    used += [("coder", name) for name in method["coder"].split("+")]
+    owners = (
+        registry.package_of(kind, choice if isinstance(choice, str) else next(iter(choice)))
+        for kind, choice in used
+    )
+    packages = dict.fromkeys([*_LIBRARIES, *filter(None, owners)])
+    return {"python": platform.python_version()} | {n: metadata.version(n) for n in packages}
