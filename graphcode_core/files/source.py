@@ -51,12 +51,14 @@ class Source:
         data: the content.
         encoding: the text encoding that the user gave, if any.
         beside: gives another file of the same folder or archive by name, or None.
+        keep: the words of --keep. A reader may skip the work for whatever they do not ask for.
     """
 
     name: str
     data: bytes = field(repr=False)
     encoding: str | None = None
     beside: Callable[[str], "Source | None"] = field(default=lambda name: None, repr=False)
+    keep: frozenset[str] = frozenset()
 
     @cached_property
     def text(self) -> str:
