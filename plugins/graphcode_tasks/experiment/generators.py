@@ -1,20 +1,24 @@
 """Gaussian models with known graphs, for judging how well a method recovers them."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from graphcode_core.errors import GraphcodeError, suggest
 from graphcode_core.graph import Graph
-from graphcode_core.selection.samples import Matrix
+from graphcode_core.selection.samples import Adjacency, Matrix
 from graphcode_core.selection.trial import graph_of
+from graphcode_tasks.experiment.shapes import SHAPES, Shape
 
-Model = Literal["cycle", "ar1", "er", "hub", "noise"]
+Model = Literal["cycle", "ar1", "er", "hub", "noise", Shape]
 
 _CHAIN_WEIGHT = 0.45  # at 0.5 the precision is all but singular
 _LEAST_EIGENVALUE = 0.05
 _LEAST_COLUMNS = 3
+_NEGATIVE_SHARE = 0.7
+_SHAPED_EIGENVALUE = 0.2
 
 
 class Draw(NamedTuple):
@@ -79,8 +83,26 @@ def _hub(size: int, random: np.random.Generator) -> Matrix:
     return _definite((upper | upper.T) * (weights + weights.T) / 2)
 
 
-def _definite(weights: Matrix) -> Matrix:
-    shift = _LEAST_EIGENVALUE - np.linalg.eigvalsh(weights)[0]
+def weighted(adjacency: Adjacency, random: np.random.Generator) -> Matrix:
+    """A precision matrix for any graph, with the vertices shuffled.
+
+    An edge weighs from 0.5 to 1, over the square root of the product of its ends' degrees.
+    """
+    order = random.permutation(len(adjacency))
+    adjacency = adjacency[np.ix_(order, order)]
+    signs = np.where(random.random(adjacency.shape) < _NEGATIVE_SHARE, -1, 1)
+    roots = np.sqrt(np.maximum(adjacency.sum(axis=1), 1))
+    upper = np.triu(adjacency * signs * random.uniform(0.5, 1, adjacency.shape), 1)
+    return _definite((upper + upper.T) / np.outer(roots, roots), _SHAPED_EIGENVALUE)
+
+
+def _shaped(shape: Shape, size: int, random: np.random.Generator) -> Matrix:
+    joined = SHAPES[shape](size, random)
+    return weighted((joined | joined.T) & ~np.eye(size, dtype=bool), random)
+
+
+def _definite(weights: Matrix, least_eigenvalue: float = _LEAST_EIGENVALUE) -> Matrix:
+    shift = least_eigenvalue - np.linalg.eigvalsh(weights)[0]
     return weights + shift * np.eye(len(weights))
 
 
@@ -90,4 +112,5 @@ _MODELS: dict[str, Callable[[int, np.random.Generator], Matrix]] = {
     "er": _er,
     "hub": _hub,
     "noise": _noise,
+    **{shape: partial(_shaped, shape) for shape in SHAPES},
 }
