@@ -103,13 +103,20 @@ def _in_processes(function: Callable[[Any], Any], items: list[Any], jobs: int) -
 
 def _on_cluster(function: Callable[[Any], Any], items: list[Any], address: str) -> Any:
     with _connect(address) as client:
-        from distributed import KilledWorker
+        from distributed import CancelledError, KilledWorker
 
         if not client.nthreads():
             notice(f"The Dask scheduler at {address} has no workers yet. Waiting for one.")
-        futures = [client.submit(task.run, pure=False) for task in _tasks(function, items)]
         try:
+            futures = [client.submit(task.run, pure=False) for task in _tasks(function, items)]
             yield from _with_notices_repeated(future.result() for future in futures)
+        except (CancelledError, OSError) as error:
+            if isinstance(error, OSError) and client.status == "running":
+                raise
+            raise GraphcodeError(
+                f"The connection to the Dask scheduler at {address} was lost. "
+                "Check that it is running, and run the command again."
+            ) from error
         except KilledWorker as error:
             raise GraphcodeError(
                 f"One task killed several Dask workers, perhaps for lack of memory. ({error})"

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import json
 import re
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -13,12 +14,9 @@ import pluggy
 
 from graphcode_core.errors import GraphcodeError, PluginError, suggest
 from graphcode_core.feedback import notice
-from graphcode_core.protocols.plugin import KINDS, Hooks, Plugin
+from graphcode_core.protocols.plugin import KINDS, Hooks, Plugin, PluginChoice
 
 DISTRIBUTION = "graphcode-core"
-
-# A name, {name: {option: value}}, or the plugin itself.
-PluginChoice = str | Mapping[str, Mapping[str, Any] | None] | Plugin
 
 _VALID_NAME = re.compile(r"[a-z][a-z0-9_-]{0,63}")
 _RESERVED = {("coder", "auto"), ("coder", "best")}
@@ -56,7 +54,7 @@ class PluginList(list[PluginInfo]):
 def register(plugin: Plugin) -> None:
     """Add a plugin to this process without packaging it, replacing one added before."""
     _validate(plugin)
-    if plugin.name in _entry_points(plugin.kind):
+    if plugin.name in entry_points(plugin.kind):
         owner = package_of(plugin.kind, plugin.name)
         raise PluginError(f"The {plugin.kind} name '{plugin.name}' is taken by {owner}.")
     _registered[plugin.kind, plugin.name] = plugin
@@ -74,19 +72,19 @@ def plugins() -> PluginList:
             rows.append(PluginInfo(kind, name, package_of(kind, name), summary, problem))
             rows += [
                 PluginInfo(kind, name, _package(entry), "", f"The name '{name}' is already taken.")
-                for entry in _entry_points(kind).get(name, [])[1:]
+                for entry in entry_points(kind).get(name, [])[1:]
             ]
     return rows
 
 
 def names(kind: str) -> list[str]:
     """The names of one kind's plugins. None is imported."""
-    return sorted({*_entry_points(kind), *(name for own, name in _registered if own == kind)})
+    return sorted({*entry_points(kind), *(name for own, name in _registered if own == kind)})
 
 
 def package_of(kind: str, name: str) -> str | None:
     """The distribution that supplies a plugin, or None if it was only registered."""
-    entries = _entry_points(kind).get(name)
+    entries = entry_points(kind).get(name)
     return _package(entries[0]) if entries else None
 
 
@@ -94,12 +92,12 @@ def get(kind: str, name: str) -> Any:
     """One plugin, with its default options."""
     if (kind, name) in _registered:
         return _registered[kind, name]
-    if name not in _entry_points(kind):
+    if name not in entry_points(kind):
         raise PluginError(f"There is no {kind} '{name}'. {suggest(name, names(kind))}")
     return _load(kind, name)
 
 
-def working(kind: str) -> Iterator[Any]:
+def installed(kind: str) -> Iterator[Any]:
     """The plugins of one kind that load. The others draw a notice."""
     for name in names(kind):
         try:
@@ -111,53 +109,92 @@ def working(kind: str) -> Iterator[Any]:
 def resolve(kind: str, choice: PluginChoice) -> Any:
     """The plugin that a user's choice stands for, with its options checked and set."""
     if isinstance(choice, str):
-        return get(kind, choice)
+        name, _, settings = choice.partition(":")
+        return configured(get(kind, name.strip()), _parsed(settings))
     if isinstance(choice, Plugin) and choice.kind == kind:
         return choice
     if isinstance(choice, Mapping) and len(choice) == 1:
         [(name, options)] = choice.items()
         if isinstance(options, Mapping | None):
-            return _configured(get(kind, name), options or {})
+            return configured(get(kind, name), options or {})
     raise GraphcodeError(f"Give the {kind} as NAME or {{NAME: {{OPTION: VALUE}}}}, not {choice!r}.")
+
+
+# TEMPORARY
+working = installed
 
 
 def options_of(plugin: Plugin) -> dict[str, Any]:
     """A plugin's options with their present values."""
-    return dataclasses.asdict(plugin) if dataclasses.is_dataclass(plugin) else {}
+    fields = dataclasses.fields(plugin) if dataclasses.is_dataclass(plugin) else ()
+    return {
+        field.name: getattr(plugin, field.name)
+        for field in fields
+        if field.init and not field.name.startswith("_")
+    }
 
 
-def _configured(plugin: Any, options: Mapping[str, Any]) -> Any:
-    from pydantic import TypeAdapter, ValidationError
-
+def configured(plugin: Any, options: Mapping[str, Any]) -> Any:
+    """A copy of a plugin with these options, each checked against its annotation."""
     known, checked = options_of(plugin), {}
     subject = f"The {plugin.kind} '{plugin.name}'"
     for option, value in options.items():
         if option not in known:
             hint = suggest(str(option), known) if known else "It takes none."
             raise GraphcodeError(f"{subject} has no option '{option}'. {hint}")
+        expected = get_type_hints(type(plugin), include_extras=True)[option]
+        if type(value) is expected:  # which spares the slow import below
+            checked[option] = value
+            continue
+        from pydantic import ConfigDict, TypeAdapter, ValidationError
+
         try:
-            expected = get_type_hints(type(plugin), include_extras=True)[option]
-            checked[option] = TypeAdapter(expected).validate_python(value)
+            adapter = TypeAdapter(list[expected], config=ConfigDict(coerce_numbers_to_str=True))  # type: ignore[valid-type]
+            [checked[option]] = adapter.validate_python([value])
         except ValidationError as error:
             reason = error.errors()[0]["msg"]
             raise GraphcodeError(f"{subject} cannot take {option}={value!r}. {reason}.") from None
     return dataclasses.replace(plugin, **checked) if checked else plugin
 
 
+def _parsed(settings: str) -> dict[str, Any]:
+    """`OPTION=VALUE,OPTION=VALUE`, where a value is JSON or else text."""
+    options: dict[str, Any] = {}
+    for setting in filter(None, re.split(r",(?=\w+=)", settings)):
+        option, _, value = setting.partition("=")
+        try:
+            options[option] = json.loads(value)
+        except ValueError:
+            options[option] = value
+    return options
+
+
 @cache
-def _entry_points(kind: str) -> dict[str, list[metadata.EntryPoint]]:
+def entry_points(kind: str) -> dict[str, list[metadata.EntryPoint]]:
+    """The entry points of the group `graphcode.KIND` by name, the built-in one first."""
     found: dict[str, list[metadata.EntryPoint]] = {}
-    for entry in _all_entry_points().select(group=f"graphcode.{kind}"):
-        found.setdefault(entry.name, []).append(entry)
+    for entry in _all_entry_points():
+        if entry.group == f"graphcode.{kind}":
+            found.setdefault(entry.name, []).append(entry)
     for entries in found.values():
-        if len(entries) > 1:
-            entries.sort(key=lambda entry: (_package(entry) != DISTRIBUTION, _package(entry)))
+        entries.sort(key=lambda entry: (_package(entry) != DISTRIBUTION, _package(entry)))
     return found
 
 
 @cache
-def _all_entry_points() -> Any:
-    return metadata.entry_points()
+def _all_entry_points() -> list[metadata.EntryPoint]:
+    """Package by package, since one malformed list of entry points must not hide the rest."""
+    packages: dict[str, list[metadata.EntryPoint]] = {}
+    for distribution in metadata.distributions():
+        text = ""
+        try:
+            text = distribution.read_text("entry_points.txt") or ""
+            if "[graphcode." in text:
+                packages.setdefault(_name_of(distribution), list(distribution.entry_points))
+        except (TypeError, ValueError, KeyError, OSError) as error:
+            if text:
+                notice(f"The entry points of {_name_of(distribution)} cannot be read: {error}")
+    return [entry for entries in packages.values() for entry in entries]
 
 
 @cache
@@ -171,7 +208,7 @@ def _package(entry: metadata.EntryPoint) -> str:
 
 @cache
 def _load(kind: str, name: str) -> Plugin:
-    entry, *rivals = _entry_points(kind)[name]
+    entry, *rivals = entry_points(kind)[name]
     if rivals:
         owners = " and ".join(map(_package, [entry, *rivals]))
         clash = f"The {kind} name '{name}' is claimed by {owners}."
@@ -183,16 +220,30 @@ def _load(kind: str, name: str) -> Plugin:
         manager.add_hookspecs(Hooks)
         manager.register(entry.load(), name)
         manager.check_pending()
-        plugin = getattr(manager.hook, f"graphcode_{kind}")()
-        if plugin is None:
-            raise PluginError(f"it has no @hookimpl graphcode_{kind}() that returns the plugin")
-        _validate(plugin)
-        if (plugin.kind, plugin.name) != (kind, name):
-            raise PluginError(f"its hook returns the {plugin.kind} '{plugin.name}'")
+        plugin = _supplied(manager, kind, name)
     except (Exception, SystemExit) as error:
         cause = error if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
         raise PluginError(f"The {kind} '{name}' of {_package(entry)} is broken: {cause}") from error
     return plugin
+
+
+def _supplied(manager: pluggy.PluginManager, kind: str, name: str) -> Plugin:
+    """The plugin of this name, among all that a module's hook gives."""
+    hook = f"graphcode_{kind.replace('-', '_')}"
+    results = getattr(manager.hook, hook)()
+    supplied = [
+        plugin
+        for result in results
+        for plugin in (result if isinstance(result, list | tuple) else [result])
+    ]
+    if not supplied:
+        raise PluginError(f"it has no @hookimpl {hook}() that returns the plugin")
+    for plugin in supplied:
+        if (getattr(plugin, "kind", None), getattr(plugin, "name", None)) == (kind, name):
+            _validate(plugin)
+            return plugin
+    _validate(supplied[0])
+    raise PluginError(f"its hook returns the {supplied[0].kind} '{supplied[0].name}'")
 
 
 def _validate(plugin: Any) -> None:

@@ -1,7 +1,7 @@
 """The whole binary tree of a small graph, in the paper's notation, to read or to debug with."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from graphcode_core.coding.channel import counter
 from graphcode_core.coding.composition import Composition, compose
@@ -11,6 +11,7 @@ from graphcode_core.errors import GraphcodeError
 from graphcode_core.graph import Graph
 from graphcode_core.graph.sources import load
 from graphcode_core.protocols.coders import ContextModel
+from graphcode_core.protocols.tasks import Option
 from graphcode_core.registry import PluginChoice
 
 _MOST_VERTICES = 1000
@@ -51,11 +52,18 @@ class Tree:
 def build_tree(
     source: Any,
     *,
-    coder: str | None = None,
-    format: PluginChoice | None = None,
+    coder: Annotated[str | None, Option(check=compose)] = None,
+    format: Annotated[PluginChoice | None, Option(kind="format")] = None,
     encoding: str | None = None,
 ) -> Tree:
-    """The tree of a graph of up to 1,000 vertices, with the contexts of `coder` if it is given."""
+    """The tree of a graph of up to 1,000 vertices, with the contexts of `coder` if it is given.
+
+    Args:
+        source: a graph or its file.
+        coder: a context model, whose contexts are then shown.
+        format: of the file, if it is not detected.
+        encoding: of the file's text, if it is not detected.
+    """
     model = None if coder is None else compose(coder).model
     if coder is not None and model is None:
         raise GraphcodeError(f"'{coder}' has no context model to show.")

@@ -14,8 +14,7 @@ import typer
 
 import graphcode_core
 from graphcode_core import plugins, protocols, registry
-from graphcode_core.cli import app
-from graphcode_core.recipe.tasks import TASKS
+from graphcode_core.cli import application
 
 MODULES = [
     "graphcode_core",
@@ -85,11 +84,14 @@ def surface():
                 yield from members(full, value)
             else:
                 yield from described(full, value) if inspect.isfunction(value) else [full]
-    for name, command in typer.main.get_command(app).commands.items():
+    tasks = list(registry.installed("task"))
+    for name, command in typer.main.get_command(
+        application(registry.names("task"))
+    ).commands.items():
         yield f"command {name}"
         for parameter in command.params:
             yield from (f"command {name} {flag}" for flag in parameter.opts if flag[0] == "-")
-    yield from (f"task {name} calls {task.function_name}" for name, task in TASKS.items())
+    yield from (f"task {task.name} calls {task.load().__name__}" for task in tasks)
     for row in plugins():
         if row.package == "graphcode-core":
             yield f"{row.kind} {row.name}"

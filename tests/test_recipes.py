@@ -4,8 +4,6 @@ import networkx as nx
 import pytest
 
 from graphcode_core import GraphcodeError, info, read, run
-from graphcode_core.cli import app
-from graphcode_core.recipe.tasks import TASKS
 
 START = "task: compress\ninputs: in/*.txt\noutput: out/{stem}.gcz\n"
 
@@ -22,11 +20,6 @@ def recipe(tmp_path):
         return folder / "recipe.yaml"
 
     return write
-
-
-def test_every_command_is_a_task():
-    commands = {each.callback.__name__.replace("_", "-") for each in app.registered_commands}
-    assert commands - {"run"} <= set(TASKS)
 
 
 def test_globs_and_outputs_are_relative_to_the_recipe(recipe):
@@ -74,7 +67,7 @@ def test_one_bad_file_is_reported_and_the_rest_complete(recipe, graphcode, jobs)
         (START + "model: absent.gcm", "line 4: model: .*absent.gcm"),
         (START + "format:\n  edge-list:\n    heder: no", "line 6: format: .*Did you mean 'header'"),
         (START.replace("{stem}", "one"), "line 3: output: .*{stem}"),
-        ("task: compress\ninputs: in/*.txt", "needs the key `output`"),
+        ("task: train\ninputs: in/*.txt", "needs the key `output`"),
         (
             "task: info\ninputs:\n- in/*.txt\n- in/*.gcz",
             r"line 4: inputs: No file matches 'in/\*.gcz'",
@@ -101,7 +94,7 @@ def test_an_existing_output_stops_the_batch_before_it_starts(recipe):
     path = recipe(START)
     (path.parent / "out").mkdir()
     (path.parent / "out" / "ring6.gcz").write_text("old")
-    with pytest.raises(GraphcodeError, match=r"line 3: output: .*--force"):
+    with pytest.raises(GraphcodeError, match=r"line 3: output: .*force=True"):
         run(path)
     assert len(list((path.parent / "out").iterdir())) == 1
     assert not run(path, force=True).failures

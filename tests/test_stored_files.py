@@ -8,10 +8,10 @@ import stored
 from graphcode_core import decompress, info, run
 from graphcode_core.coding import container
 from graphcode_core.graph.sources import as_list
-from graphcode_core.recipe.tasks import TASKS
 from graphs import named
 
 FILES = stored.files()
+TASKS = sorted(path.stem for path in (stored.FOLDER / "recipes").glob("*.yaml"))
 
 
 def canonical(graph):

@@ -1,48 +1,38 @@
-"""The `graphcode` command. Each subcommand imports what it needs only when it runs."""
+"""The `graphcode` command. Its subcommands are the installed tasks."""
 
 import atexit
 import gc
+import io
 import logging
 import os
 import signal
 import sys
+from collections.abc import Container
+from typing import Annotated
 
 import typer
 
-from graphcode_core.cli import graphs, project
-from graphcode_core.cli.select import select
+from graphcode_core import registry
+from graphcode_core.cli.commands import command
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import logger
 
 _OBJECTS_PER_COLLECTION = 100_000
 
-app = typer.Typer(
-    help="Compress graphs losslessly, and find the dependency graph of a table.",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-)
-app.callback()(project.options)
-for command in (
-    graphs.compress,
-    graphs.decompress,
-    graphs.info,
-    graphs.measure,
-    graphs.train,
-    graphs.tree,
-    select,
-    project.run,
-    project.plugins,
-    project.new_plugin,
-    project.check,
-):
-    app.command()(command)
 
-
-class _ToStandardError(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        # Looked up each time, because a progress bar swaps the stream to print above itself.
-        print(record.getMessage(), file=sys.stderr)
+def application(wanted: Container[str]) -> typer.Typer:
+    """The program. Only the `wanted` tasks' functions are imported; the rest are only listed."""
+    app = typer.Typer(
+        help="Compress graphs losslessly, and find the dependency graph of a table.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    app.callback()(_options)
+    chosen = [registry.get("task", name) for name in registry.names("task") if name in wanted]
+    for task in chosen or registry.installed("task"):
+        app.command(task.name, help=task.summary)(command(task) if chosen else lambda: None)
+    return app
 
 
 def main() -> None:
@@ -50,11 +40,14 @@ def main() -> None:
     logger.addHandler(_ToStandardError(logging.WARNING))
     logger.propagate = False
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a code page may lack the letters of a name
+        sys.stdout.reconfigure(errors="backslashreplace")
     # Imports make many objects and no garbage, and searching them slows a short run.
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     atexit.register(gc.freeze)
     try:
-        app(prog_name="graphcode")
+        words = [word for word in sys.argv[1:] if not word.startswith("-")]
+        application(words[:1])(prog_name="graphcode")
     except GraphcodeError as error:
         sys.exit(f"Error: {error}")
     except MemoryError:
@@ -62,3 +55,26 @@ def main() -> None:
     except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # nothing left to flush
         sys.exit(f"Error: {error}")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"graphcode {version(registry.DISTRIBUTION)}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+class _ToStandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        # Looked up each time, because a progress bar swaps the stream to print above itself.
+        print(record.getMessage(), file=sys.stderr)

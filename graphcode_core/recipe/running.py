@@ -1,95 +1,129 @@
-"""Running a recipe."""
+"""Checking a whole recipe before any work starts, and running it."""
 
-from dataclasses import dataclass
-from functools import partial
-from typing import Any
+import glob
+import os
+import re
+from pathlib import Path
+from typing import Annotated, Any
 
-from graphcode_core.errors import GraphcodeError
-from graphcode_core.feedback import collect_notices, notice
-from graphcode_core.files.output import FilePath
-from graphcode_core.parallel import check_jobs, parallel_map
+from pydantic import ConfigDict, TypeAdapter, ValidationError
+
+from graphcode_core import registry
+from graphcode_core.batch import SAMPLE, RunResult, perform, task_options
+from graphcode_core.errors import GraphcodeError, suggest
+from graphcode_core.options import Argument
+from graphcode_core.parallel import check_jobs
+from graphcode_core.protocols.tasks import FilePath, Option, Scheduler, Task
 from graphcode_core.recipe.document import Document
-from graphcode_core.recipe.planning import Call, plan
-from graphcode_core.recipe.tasks import TASKS
 
-
-@dataclass(frozen=True)
-class Outcome:
-    """What the task's function gave for one input, or the message of its error.
-
-    For `decompress` the result is the `FileInfo`, so that a batch holds no graph in memory.
-    """
-
-    input: str | None
-    result: Any
-    error: str | None
-
-    def to_dict(self) -> dict[str, Any]:
-        result = None if self.error else self.result.to_dict()
-        return {"input": self.input, "result": result, "error": self.error}
-
-
-@dataclass(frozen=True)
-class RunResult:
-    """The outcomes of a recipe, in the order of its inputs."""
-
-    task: str
-    outcomes: list[Outcome]
-
-    @property
-    def failures(self) -> list[Outcome]:
-        return [outcome for outcome in self.outcomes if outcome.error]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"task": self.task, "outcomes": [outcome.to_dict() for outcome in self.outcomes]}
-
-    def __str__(self) -> str:
-        return "\n".join(
-            _attributed(outcome.input, str(outcome.result))
-            for outcome in self.outcomes
-            if not outcome.error
-        )
+_INPUTS = Argument("inputs", list[str], None, Option(required=True), "", is_keyword=False)
+_LENIENT = ConfigDict(arbitrary_types_allowed=True, coerce_numbers_to_str=True)
 
 
 def run(
-    recipe: FilePath, *, jobs: int | None = None, scheduler: str | None = None, force: bool = False
+    recipe: Annotated[FilePath, Option(metavar="RECIPE.yaml", path="input")],
+    *,
+    jobs: Annotated[int | None, Option(metavar="N")] = None,
+    scheduler: Scheduler = None,
+    force: bool = False,
 ) -> RunResult:
-    """Check a whole recipe, then run it. The arguments override the keys of the same name.
+    """Check a whole recipe, then run it. The options override the keys of the same name.
 
     With several inputs, one that fails is reported in its outcome and the rest complete.
+
+    Args:
+        recipe: a YAML file that names a task, its inputs and its options.
+        jobs: how many processes to use; -1 is one per core.
+        scheduler: the address of a Dask scheduler to do the work on.
+        force: overwrite existing output.
     """
     if jobs is not None:
         check_jobs(jobs)
+    document = Document(recipe)
+    task = _task(document)
+    keys = {argument.name: argument for argument in task_options(task)}
+    keys |= {} if task.inputs == "none" else {"inputs": _INPUTS}
+    values = _checked_values(document, keys)
     overrides = {"jobs": jobs, "scheduler": scheduler, "force": force}
-    planned = plan(Document(recipe), {key: value for key, value in overrides.items() if value})
-    attempt = partial(_attempt if len(planned.calls) > 1 else _perform, planned.task)
-    outcomes = parallel_map(
-        attempt, planned.calls, jobs=planned.jobs, scheduler=planned.scheduler, label="Inputs"
-    )
-    return RunResult(planned.task, list(outcomes))
+    values |= {key: value for key, value in overrides.items() if value and key in keys}
+    inputs = values.pop("inputs", None)
+    outputs = [path for key, path in values.items() if keys[key].option.path not in (None, "input")]
+    apart = task.inputs == "either" and all("{stem}" in path for path in outputs)
+    return perform(task, inputs, values, each=task.inputs == "each" or apart, at=document.at)
 
 
-def _perform(task: str, call: Call) -> Outcome:
-    sources = [] if call.source is None else [call.source]
-    result = TASKS[task].function(*sources, **call.arguments)
-    if task == "decompress":
-        result = TASKS["info"].function(call.source)
-    return Outcome(call.source if isinstance(call.source, str) else None, result, None)
+def _task(document: Document) -> Task:
+    known = [name for name in registry.names("task") if name != run.__name__]
+    with document.at("task"):
+        name = document.values.get("task")
+        if name not in known:
+            problem = "It is missing." if name is None else f"There is no task '{name}'."
+            raise GraphcodeError(f"{problem} {suggest(str(name or ''), known)}")
+        return registry.get("task", name)
 
 
-def _attempt(task: str, call: Call) -> Outcome:
-    source = str(call.source)
-    with collect_notices() as notices:
-        try:
-            outcome = _perform(task, call)
-        except (GraphcodeError, MemoryError) as error:
-            outcome = Outcome(source, None, _attributed(source, str(error) or "Out of memory."))
-    for message in notices:
-        notice(_attributed(source, message))
-    return outcome
+def _checked_values(document: Document, keys: dict[str, Argument]) -> dict[str, Any]:
+    values = {}
+    for key, value in document.values.items():
+        with document.at(key):
+            if key != "task" and key not in keys:
+                hint = suggest(str(key), keys) if keys else "It takes none."
+                raise GraphcodeError(f"The task has no such key. {hint}")
+            if key != "task" and value is not None:
+                values[key] = _resolved(_typed(value, keys[key]), keys[key], document.path.parent)
+    for key, argument in keys.items():
+        with document.at("task"):
+            if argument.is_required and key not in values:
+                raise GraphcodeError(f"The task needs the key `{key}`.")
+    return values
 
 
-def _attributed(source: str | None, text: str) -> str:
-    if source is None or text.startswith(source):
-        return text
-    return f"{source}:\n{text}" if "\n" in text else f"{source}: {text}"
+def _typed(value: Any, argument: Argument) -> Any:
+    if argument.item_type and not isinstance(value, list):
+        value = [value]
+    expected = str if argument.option.path else argument.type
+    try:
+        return TypeAdapter(expected, config=_LENIENT).validate_python(value)
+    except ValidationError as error:
+        first = error.errors()[0]
+        choices = re.findall(r"'([^']*)'", first["msg"]) if first["type"] == "literal_error" else []
+        hint = suggest(str(first["input"]), choices) if choices else f"{first['msg']}."
+        raise GraphcodeError(f"'{first['input']}' will not do. {hint}") from None
+
+
+def _resolved(value: Any, argument: Argument, folder: Path) -> Any:
+    """Check what a value names: files, relative to the recipe, or plugins."""
+    option = argument.option
+    if argument is _INPUTS:
+        return _matching_files(folder, value)
+    if option.path:
+        value = _tidy(folder / Path(value).expanduser())
+    for item in value if argument.item_type else [value]:
+        if option.check:
+            option.check(item)
+        elif option.kind:
+            registry.resolve(option.kind, item)
+    return value
+
+
+def _tidy(path: Path) -> str:
+    """The path without its `..`, unless a link makes that another place."""
+    short = Path(os.path.normpath(path))
+    return str(short if short.resolve() == path.resolve() else path)
+
+
+def _matching_files(folder: Path, patterns: list[str]) -> list[str]:
+    found = []
+    for pattern in patterns:
+        path = Path(pattern).expanduser()
+        if SAMPLE.fullmatch(pattern):
+            found.append(pattern)
+        elif (folder / path).exists():
+            found.append(str(folder / path))
+        elif matches := glob.glob(str(path), root_dir=folder, recursive=True):  # noqa: PTH207
+            found += [str(folder / each) for each in sorted(matches) if (folder / each).is_file()]
+        else:
+            raise GraphcodeError(f"No file matches '{pattern}' in {folder.resolve()}.")
+    if not found:
+        raise GraphcodeError("It names no file.")
+    return list(dict.fromkeys(found))

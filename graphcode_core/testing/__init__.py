@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from typing import Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from graphcode_core import registry
 from graphcode_core.errors import PluginError, suggest
 from graphcode_core.files.output import FilePath
+from graphcode_core.protocols.tasks import Option
 from graphcode_core.testing.coders import coder_checks
 from graphcode_core.testing.estimators import estimator_checks
 
@@ -45,10 +46,16 @@ class CheckReport:
         )
 
 
-def check(name: str, *, fixtures: FilePath | None = None, store: bool = False) -> CheckReport:
+def check(
+    name: str,
+    *,
+    fixtures: Annotated[FilePath | None, Option(metavar="DIR", path="input")] = None,
+    store: bool = False,
+) -> CheckReport:
     """Run the kit on the coder and the estimator of this name, whichever exist.
 
     Args:
+        name: of the plugin.
         fixtures: the folder of the coder's stored file, which every release must decode.
         store: write that file if it is missing.
     """

@@ -7,15 +7,16 @@ from functools import partial
 from json import dumps
 from pathlib import Path
 from statistics import fmean
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 from graphcode_core import registry
 from graphcode_core.coding.composition import compose
 from graphcode_core.coding.length import structure_bits
-from graphcode_core.errors import GraphcodeError
+from graphcode_core.errors import GraphcodeError, suggest
 from graphcode_core.files.output import FilePath, check_writable, write_bytes
 from graphcode_core.graph import Graph
 from graphcode_core.parallel import parallel_map
+from graphcode_core.protocols.tasks import Jobs, Option, Scheduler
 from graphcode_core.wording import aligned
 from graphcode_tasks.compression.choice import PAPER_CODERS
 from graphcode_tasks.compression.train import train
@@ -66,29 +67,39 @@ class LearningCurves:
 
 
 def learning_experiment(
-    output: FilePath,
+    output: Annotated[FilePath, Option(metavar="DIR", path="output folder")],
     *,
-    families: Sequence[Family] = get_args(Family),
-    sizes: Sequence[int] = (200, 400, 600, 800, 1000),
-    degrees: Sequence[int] = (10, 20, 50, 100, 200),
+    families: Annotated[Sequence[Family], Option("--family")] = get_args(Family),
+    sizes: Annotated[Sequence[int], Option("--size")] = (200, 400, 600, 800, 1000),
+    degrees: Annotated[Sequence[int], Option("--degree")] = (10, 20, 50, 100, 200),
     vertices: int = 1000,
     rewiring: float = 0.1,
-    coders: Sequence[str] = PAPER_CODERS,
+    coders: Annotated[Sequence[str], Option("--coder", check=compose)] = PAPER_CODERS,
     training_graphs: int = 50,
     test_graphs: int = 5,
     seed: int = 0,
-    jobs: int = 1,
-    scheduler: str | None = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     force: bool = False,
 ) -> LearningCurves:
     """Compare trained coders on random graphs; write `learning.json` and `learning.png`.
 
     Args:
         output: the folder to write to.
+        families: of random graphs: erdos-renyi, barabasi-albert or watts-strogatz.
         sizes: numbers of vertices n to try, at the even mean degree nearest to n / 50.
         degrees: even mean degrees to try on graphs of `vertices` vertices.
         rewiring: the chance that a Watts–Strogatz edge is moved.
+        vertices: of the graphs on which the degrees are tried.
+        coders: those to train.
+        training_graphs, test_graphs: how many to draw for each setting.
+        seed: for all draws.
+        jobs, scheduler: the local processes or the Dask cluster to use.
+        force: overwrite existing files.
     """
+    if unknown := [family for family in families if family not in get_args(Family)]:
+        hint = suggest(unknown[0], get_args(Family))
+        raise GraphcodeError(f"There is no family '{unknown[0]}'. {hint}")
     shapes = [("size", size, max(2 * round(size / _VERTICES_PER_DEGREE / 2), 2)) for size in sizes]
     shapes += [("degree", vertices, degree) for degree in degrees]
     if not (families and shapes and coders) or min(training_graphs, test_graphs) < 1:

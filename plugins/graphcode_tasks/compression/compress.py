@@ -1,7 +1,8 @@
 """Compressing graphs to `.gcz` files, and back."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -16,10 +17,11 @@ from graphcode_core.files.graphs import write, writer_for
 from graphcode_core.files.output import FilePath, check_output, write_bytes
 from graphcode_core.graph import Graph
 from graphcode_core.graph.sources import as_list, load
+from graphcode_core.protocols.tasks import Option, read_bytes
 from graphcode_core.registry import PluginChoice
 from graphcode_sections.names.texts import sorted_by_name
 from graphcode_tasks.compression import choice
-from graphcode_tasks.compression.info import FileInfo, describe, opened
+from graphcode_tasks.compression.info import FileInfo, describe, info, opened
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +54,23 @@ class _Packed:
 
 def compress(
     source: Any,
-    output: FilePath | None = None,
+    output: Annotated[
+        FilePath | None,
+        Option(
+            metavar="OUT.gcz", path="output file", default_from=lambda source: f"{Path(source)}.gcz"
+        ),
+    ] = None,
     *,
-    coder: str = "auto",
+    coder: Annotated[
+        str, Option(check=lambda name: name in ("auto", "best") or compose(name))
+    ] = "auto",
     labels: bool = False,
     drop_loops: bool = False,
-    model: Model | FilePath | None = None,
+    model: Annotated[
+        Model | FilePath | None, Option(metavar="FILE", path="input", check=load_model)
+    ] = None,
     verify: bool = False,
-    format: PluginChoice | None = None,
+    format: Annotated[PluginChoice | None, Option(kind="format")] = None,
     encoding: str | None = None,
     force: bool = False,
 ) -> Compressed:
@@ -115,9 +126,11 @@ def compress(
 
 def decompress(
     source: bytes | FilePath,
-    output: FilePath | None = None,
+    output: Annotated[FilePath | None, Option(path="output file", required=True)] = None,
     *,
-    model: Model | FilePath | None = None,
+    model: Annotated[
+        Model | FilePath | None, Option(metavar="FILE", path="input", check=load_model)
+    ] = None,
     format: PluginChoice | None = None,
     force: bool = False,
 ) -> Graph | list[Graph]:
@@ -139,6 +152,12 @@ def decompress(
     if output is not None:
         write(result, output, format=format, force=force)
     return result
+
+
+def restore(source: str, **options: Any) -> FileInfo:
+    packed = source if Path(source).is_file() else read_bytes(source)  # a pipe is read only once
+    decompress(packed, **options)
+    return info(packed)
 
 
 def _named_coder(coder: str, trained: Model | None) -> Composition | None:

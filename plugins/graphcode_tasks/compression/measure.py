@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from graphcode_core import registry
 from graphcode_core.coding.composition import compose, recorded
@@ -15,6 +15,7 @@ from graphcode_core.feedback import progress
 from graphcode_core.files.output import FilePath, check_output, write_bytes
 from graphcode_core.graph import Graph
 from graphcode_core.graph.sources import as_list, is_path, load
+from graphcode_core.protocols.tasks import Option
 from graphcode_core.registry import PluginChoice
 from graphcode_core.wording import aligned
 from graphcode_tasks.compression.choice import try_affordable
@@ -53,10 +54,12 @@ class Measurement:
 def measure(
     source: Any,
     *,
-    coders: Sequence[str] | None = None,
-    model: Model | FilePath | None = None,
-    plot: FilePath | None = None,
-    format: PluginChoice | None = None,
+    coders: Annotated[Sequence[str] | None, Option("--coder", check=compose)] = None,
+    model: Annotated[
+        Model | FilePath | None, Option(metavar="FILE", path="input", check=load_model)
+    ] = None,
+    plot: Annotated[FilePath | None, Option(metavar="FILE", path="output file")] = None,
+    format: Annotated[PluginChoice | None, Option(kind="format")] = None,
     encoding: str | None = None,
     force: bool = False,
 ) -> Measurement:

@@ -1,6 +1,6 @@
 """Learning a coder's statistics from example graphs."""
 
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -11,15 +11,18 @@ from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import progress
 from graphcode_core.files.output import FilePath, check_output, write_bytes
 from graphcode_core.graph.sources import as_list, load
+from graphcode_core.protocols.tasks import Option
 from graphcode_core.registry import PluginChoice
 
 
 def train(
     source: Any,
-    output: FilePath | None = None,
+    output: Annotated[
+        FilePath | None, Option(metavar="MODEL", path="output file", required=True)
+    ] = None,
     *,
-    coder: str = "mix",
-    format: PluginChoice | None = None,
+    coder: Annotated[str, Option(check=compose)] = "mix",
+    format: Annotated[PluginChoice | None, Option(kind="format")] = None,
     encoding: str | None = None,
     force: bool = False,
 ) -> Model:

@@ -7,12 +7,14 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.files.output import FilePath, atomic_write, check_writable
 from graphcode_core.parallel import check_jobs, parallel_map
+from graphcode_core.protocols.engine import compose
+from graphcode_core.protocols.tasks import Jobs, Option, Scheduler
 from graphcode_core.selection.driver import check_graph_cost
 from graphcode_tasks.compression.choice import PAPER_CODERS
 from graphcode_tasks.experiment.comparison import compare, methods
@@ -61,15 +63,15 @@ class _Case(NamedTuple):
 
 
 def experiment(
-    output: FilePath,
+    output: Annotated[FilePath, Option(metavar="DIR", path="output folder")],
     *,
-    models: Sequence[Model] = ("cycle", "ar1", "er", "hub"),
-    sizes: Sequence[tuple[int, int]] = _PAPER_SIZES,
-    coders: Sequence[str] = PAPER_CODERS,
+    models: Annotated[Sequence[Model], Option("--model")] = ("cycle", "ar1", "er", "hub"),
+    sizes: Annotated[Sequence[tuple[int, int]], Option("--size", metavar="P,N")] = _PAPER_SIZES,
+    coders: Annotated[Sequence[str], Option("--coder", check=compose)] = PAPER_CODERS,
     draws: int = 50,
     seed: int = 0,
-    jobs: int = 1,
-    scheduler: str | None = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     force: bool = False,
 ) -> Experiment:
     """Measure how well each method recovers the graphs of known models.
@@ -78,6 +80,7 @@ def experiment(
     that folder does only the draws that are missing. The means go to `table.md`.
 
     Args:
+        output: the folder to write to.
         models: the families to draw from.
         sizes: pairs of p, the columns, and N, the rows.
         coders: each is tried in the paper's procedure.

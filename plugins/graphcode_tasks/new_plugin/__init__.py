@@ -5,12 +5,13 @@ from dataclasses import asdict, dataclass, replace
 from importlib.resources import files
 from pathlib import Path
 from string import Template
-from typing import Any
+from typing import Annotated, Any
 
 from graphcode_core import registry
 from graphcode_core.coding.container import CoderPart, unpack
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.files.output import FilePath, check_writable, write_bytes
+from graphcode_core.protocols.tasks import Option
 
 _DESTINATIONS = {
     "pyproject.toml.in": "pyproject.toml",
@@ -21,6 +22,7 @@ _DESTINATIONS = {
     "test.py.in": "tests/test_conformance.py",
 }
 _TAKEN = {"auto", "best", "core", "coders", "criteria", "estimators", "formats", "reports"}
+_TAKEN |= {"sections", "tables", "tasks"}
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,19 @@ class NewPlugin:
         )
 
 
-def new_plugin(name: str, output: FilePath | None = None, *, force: bool = False) -> NewPlugin:
-    """Write the package `graphcode-NAME`, with a coder and an estimator called NAME, and tests."""
+def new_plugin(
+    name: str,
+    output: Annotated[FilePath | None, Option(metavar="DIR", path="output folder")] = None,
+    *,
+    force: bool = False,
+) -> NewPlugin:
+    """Write the package `graphcode-NAME`, with a coder and an estimator called NAME, and tests.
+
+    Args:
+        name: lower-case letters, digits and hyphens.
+        output: the folder to write to; by default graphcode-NAME.
+        force: overwrite existing files.
+    """
     if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name) or len(name) > 64:
         raise GraphcodeError(
             f"'{name}' cannot name a plugin. Use lower-case letters, digits and hyphens, "

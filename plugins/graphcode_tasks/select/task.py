@@ -8,14 +8,16 @@ from functools import partial
 from importlib import metadata
 from numbers import Integral
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from graphcode_core import registry
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.files.output import FilePath
 from graphcode_core.parallel import check_jobs, parallel_map
+from graphcode_core.protocols.engine import compose
 from graphcode_core.protocols.plugin import Plugin
+from graphcode_core.protocols.tasks import Jobs, Option, Scheduler
 from graphcode_core.registry import PluginChoice
 from graphcode_core.selection.driver import DEFAULT_CODER, GraphCost
 from graphcode_tables.cleaning import Missing, Transform, clean_table
@@ -26,33 +28,38 @@ from graphcode_tasks.select.result import Study
 
 DecimalMark = Literal[".", ","]
 
+_METHOD, _CHECKS, _TABLE, _FILE = "Method", "Groups and stability", "Table", "File"
 _LIBRARIES = (registry.DISTRIBUTION, "numba", "numpy", "pandas", "scikit-learn", "scipy")
 
 
 def select(
-    source: Any,
-    output: FilePath | None = None,
+    source: Annotated[Any, Option(metavar="TABLE")],
+    output: Annotated[FilePath | None, Option(metavar="DIR", path="output folder")] = None,
     *,
-    estimators: Sequence[PluginChoice] | None = None,
-    criterion: PluginChoice = "mdl",
-    coder: str = DEFAULT_CODER,
-    graph_cost: GraphCost = "labelled",
-    group: str | None = None,
-    permutations: int = 0,
-    bootstrap: int = 0,
-    columns: Sequence[str] = (),
-    exclude: Sequence[str] = (),
-    missing: Missing = "drop",
-    transform: Transform = "none",
-    screen: bool = False,
-    header: bool | None = None,
-    decimal: DecimalMark | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    reports: Sequence[PluginChoice] = ("html",),
-    seed: int = 0,
-    jobs: int = 1,
-    scheduler: str | None = None,
+    estimators: Annotated[
+        Sequence[PluginChoice] | None, Option("--estimator", kind="estimator", panel=_METHOD)
+    ] = None,
+    criterion: Annotated[PluginChoice, Option(kind="criterion", panel=_METHOD)] = "mdl",
+    coder: Annotated[str, Option(metavar="NAME", check=compose, panel=_METHOD)] = DEFAULT_CODER,
+    graph_cost: Annotated[GraphCost, Option(panel=_METHOD)] = "labelled",
+    group: Annotated[str | None, Option(metavar="COLUMN", panel=_CHECKS)] = None,
+    permutations: Annotated[int, Option(metavar="K", panel=_CHECKS)] = 0,
+    bootstrap: Annotated[int, Option(metavar="K", panel=_CHECKS)] = 0,
+    columns: Annotated[Sequence[str], Option("--column", metavar="NAME", panel=_TABLE)] = (),
+    exclude: Annotated[Sequence[str], Option(metavar="NAME", panel=_TABLE)] = (),
+    missing: Annotated[Missing, Option(panel=_TABLE)] = "drop",
+    transform: Annotated[Transform, Option(panel=_TABLE)] = "none",
+    screen: Annotated[bool, Option(panel=_TABLE)] = False,
+    header: Annotated[bool | None, Option(panel=_FILE)] = None,
+    decimal: Annotated[DecimalMark | None, Option(panel=_FILE)] = None,
+    encoding: Annotated[str | None, Option(metavar="NAME", panel=_FILE)] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", panel=_FILE)] = None,
+    reports: Annotated[Sequence[PluginChoice], Option("--report", "--no-report", kind="report")] = (
+        "html",
+    ),
+    seed: Annotated[int, Option(panel=_METHOD)] = 0,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     force: bool = False,
 ) -> Study:
     """Find which variables of a table depend on each other directly.
