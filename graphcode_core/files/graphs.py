@@ -5,6 +5,7 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -17,6 +18,7 @@ from graphcode_core.files import detection
 from graphcode_core.files.output import FilePath, atomic_write
 from graphcode_core.files.source import COMPRESSORS, shown
 from graphcode_core.graph import Graph
+from graphcode_core.graph.words import Keep, keep_words
 from graphcode_core.protocols.formats import Format
 from graphcode_core.registry import PluginChoice
 
@@ -24,7 +26,11 @@ _DEFAULT_EXTENSION = ".txt"
 
 
 def read(
-    path: FilePath, *, format: PluginChoice | None = None, encoding: str | None = None
+    path: FilePath,
+    *,
+    format: PluginChoice | None = None,
+    encoding: str | None = None,
+    keep: Keep = None,
 ) -> Graph | list[Graph]:
     """Read a graph file, or a collection as a list.
 
@@ -32,16 +38,22 @@ def read(
         path: a file, which may be compressed or an archive, or "-" for standard input.
         format: a name or `{name: {option: value}}`. By default the file's content and name tell.
         encoding: of the text. By default it is detected.
+        keep: what to deliver besides the structure and the names: "all", or some of
+            "directions", "repeats", "weights" and "attributes".
     """
+    words = keep_words(keep) | {"names"}
     formats = detection.formats_that("read") if format is None else [_able_to("read", format)]
     sources = detection.open_sources(path, formats, encoding)
     with _about(shown(path)):
-        source = detection.choose_source(sources, formats)
+        source = replace(detection.choose_source(sources, formats), keep=words)
         if not source.data:
             raise GraphcodeError("The file is empty.")
         reader = detection.choose_format(source, formats)
     with _about(shown(path), f" (read as {reader.name})"):
-        return reader.read(source)
+        found = reader.read(source)
+    if isinstance(found, Graph):
+        return found.keeping(words)
+    return [graph.keeping(words) for graph in found]
 
 
 def write(
@@ -145,8 +157,7 @@ def _in_order_of_name(graph: Graph) -> Graph:
     names = graph.names
     if names is None or names.dtype == object or (names[1:] > names[:-1]).all():
         return graph
-    order = np.argsort(names)
-    return Graph(graph.vertices, np.argsort(order)[graph.pairs()], names=names[order])
+    return graph.renumbered(np.argsort(names, kind="stable"))
 
 
 def _losses(graph: Graph, writer: Format) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The graph value that every part of graphcode passes around."""
 
-from collections.abc import Iterable, Sequence
+import copy
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,31 +9,62 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from graphcode_core.errors import GraphcodeError
+from graphcode_core.graph import exports
+from graphcode_core.graph.columns import Column
+from graphcode_core.graph.records import (
+    Pairs,
+    distinct,
+    first_rows,
+    has_repeats,
+    lower_first,
+    sorted_rows,
+)
+from graphcode_core.graph.words import DETAILS, KEY_COLUMN, Keep, keep_words
 from graphcode_core.limits import check_limit
 
-_BLOCK = 1 << 15  # edges at a time, so that temporary arrays stay in the cache
+Columns = Mapping[str, Column]
+
+_FLAGS = ("vertices", "directed", "repeats", "end_columns", "vertex_columns", "graph_columns")
+_PARTS = {*_FLAGS[1:], "records", "names", "modes", "edge_columns", "dropped"}
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Graph:
-    """An undirected graph on the vertices 0 to `vertices` - 1.
+    """A graph on the vertices 0 to `vertices` - 1: an undirected structure, and what rides on it.
 
-    It is built from pairs of vertex numbers in any order, loops and repeats included.
+    It is built from pairs of vertex numbers in any order, loops included. Unless `repeats` is
+    set, records that agree in their ends and all their values become one. Records that differ
+    in a value never do; the graph then has `repeats`.
 
     Attributes:
         vertices: how many vertices there are, isolated ones included.
         edges: int32, shape (m, 2). Distinct, sorted, the lower vertex first, without loops.
         loops: int32, the sorted vertices that have a self-loop.
         names: one per vertex, as int64 or as objects; None if the numbers are the names.
-        dropped: what the source had that this value does not hold, such as "directions",
-            "weights", "attributes" or "repeated edges".
+        directed: whether the order of a record's ends counts.
+        repeats: whether it is a multigraph, in which several records may join the same ends.
+        modes: for a two-mode graph, whether each vertex is of the second mode; otherwise None.
+        edge_columns: by name, each with one value per row of `records`.
+        vertex_columns: by name, each with one value per vertex.
+        graph_columns: by name, each with one value.
+        end_columns: for an edge table, the names of its two columns of ends, source first, and
+            their places among all its columns. Otherwise empty.
+        lost: all that the source had and this value does not hold.
     """
 
     vertices: int
-    edges: NDArray[np.int32]
+    edges: Pairs
     loops: NDArray[np.int32]
     names: NDArray[Any] | None
-    dropped: tuple[str, ...]
+    directed: bool
+    repeats: bool
+    modes: NDArray[np.bool_] | None
+    edge_columns: Columns
+    vertex_columns: Columns
+    graph_columns: Columns
+    end_columns: Mapping[str, int]
+    lost: tuple[str, ...]
+    _records: Pairs | None
 
     def __init__(
         self,
@@ -41,30 +73,67 @@ class Graph:
         *,
         names: Sequence[Any] | NDArray[Any] | None = None,
         dropped: Iterable[str] = (),
+        directed: bool = False,
+        repeats: bool = False,
+        modes: ArrayLike | None = None,
+        edge_columns: Mapping[str, Column | Iterable[Any]] | None = None,
+        vertex_columns: Mapping[str, Column | Iterable[Any]] | None = None,
+        graph_columns: Mapping[str, Column | Iterable[Any]] | None = None,
+        end_columns: Mapping[str, int] | None = None,
     ) -> None:
         check_limit("vertices", vertices)
         pairs = _checked_pairs(vertices, edges)
-        dropped = list(dropped)
-        edges, loops, repeats = _distinct(pairs, "directions" in dropped)
-        vars(self).update(
-            vertices=int(vertices),
-            edges=edges,
-            loops=loops,
-            names=None if names is None else _checked_names(vertices, names),
-            dropped=tuple(dict.fromkeys(dropped + ["repeated edges"] * repeats)),
-        )
+        simple = distinct(lower_first(pairs))
+        check_limit("edges", len(simple))
+        is_loop = simple[:, 0] == simple[:, 1]
+        proper = simple.compress(~is_loop, axis=0)
+        vars(self).update(vertices=int(vertices), edges=proper, loops=simple[is_loop, 0])
         self.edges.flags.writeable = self.loops.flags.writeable = False
+        self._set(
+            records=pairs if directed or repeats or edge_columns else None,
+            names=names,
+            dropped=dropped,
+            directed=directed,
+            repeats=repeats,
+            modes=modes,
+            edge_columns=edge_columns,
+            vertex_columns=vertex_columns,
+            graph_columns=graph_columns,
+            end_columns=end_columns,
+        )
+        if not repeats and len(pairs) > len(simple):
+            self._merge_repeats()
+            if self._were_repeated(pairs):
+                self._set(dropped=[*self.lost, "repeated edges"])
 
     def __repr__(self) -> str:
-        return (
-            f"<Graph: {self.vertices} vertices, {len(self.edges)} edges, {len(self.loops)} loops>"
-        )
+        parts = [f"{self.vertices} vertices, {len(self.edges)} edges, {len(self.loops)} loops"]
+        if self.directed or self.repeats:
+            parts.append(f"{len(self.records)} {'directed ' * self.directed}records")
+        if count := len(self.edge_columns) + len(self.vertex_columns) + len(self.graph_columns):
+            parts.append(f"{count} columns")
+        return f"<Graph: {', '.join(parts)}>"
+
+    @property
+    def records(self) -> Pairs:
+        """The rows of the edge table, int32 of shape (r, 2). Undirected, the lower end is first."""
+        return self.pairs() if self._records is None else self._records
+
+    @property
+    def dropped(self) -> tuple[str, ...]:
+        """The main items of `lost`: "directions", "weights", "attributes", "repeated edges"."""
+        return tuple(what for what in self.lost if what not in DETAILS)
+
+    @property
+    def weight_name(self) -> str | None:
+        """The name of the edge column that holds the weights, if there is one."""
+        return next((name for name, column in self.edge_columns.items() if column.is_weight), None)
 
     def degrees(self) -> NDArray[np.int64]:
         """The number of neighbours of each vertex. Loops do not count."""
         return np.bincount(self.edges.ravel(), minlength=self.vertices)
 
-    def pairs(self) -> NDArray[np.int32]:
+    def pairs(self) -> Pairs:
         """The edges followed by the loops, shape (m + loops, 2)."""
         return np.concatenate([self.edges, np.column_stack([self.loops, self.loops])])
 
@@ -72,35 +141,201 @@ class Graph:
         """The name of each vertex, which is its number if it has no other."""
         return list(range(self.vertices)) if self.names is None else self.names.tolist()
 
-    def to_scipy(self) -> Any:
-        """The symmetric 0/1 adjacency matrix as a `csr_array`, with loops on the diagonal."""
-        from scipy.sparse import csr_array
+    def replace(self, **parts: Any) -> "Graph":
+        """The same structure with other parts, named as for `Graph`. Nothing is sorted or merged.
 
-        entries = np.concatenate([self.edges[:, ::-1], self.pairs()])
-        ones = np.ones(len(entries), np.int32)
-        return csr_array((ones, tuple(entries.T)), shape=(self.vertices, self.vertices))
+        New `records` must join just the pairs that `edges` and `loops` do.
+        """
+        if unknown := parts.keys() - _PARTS:
+            raise TypeError(f"A graph has no part {min(unknown)!r} to replace.")
+        graph = copy.copy(self)
+        graph._set(**parts)
+        return graph
+
+    def renumbered(self, order: ArrayLike) -> "Graph":
+        """The graph whose vertex i is this one's `order[i]`. Records stay in their rows.
+
+        Names move with their vertices, and a graph without names stays without.
+        """
+        old = np.asarray(order, np.int64)
+        new = np.empty(self.vertices, np.int32)
+        new[old] = np.arange(self.vertices)
+        return Graph(self.vertices, new[self.pairs()]).replace(
+            records=new[self.records] if self._records is not None or self.edge_columns else None,
+            names=None if self.names is None else self.names[old],
+            dropped=self.lost,
+            directed=self.directed,
+            repeats=self.repeats,
+            modes=None if self.modes is None else self.modes[old],
+            edge_columns=self.edge_columns,
+            vertex_columns=_taken(self.vertex_columns, old),
+            graph_columns=self.graph_columns,
+            end_columns=self.end_columns,
+        )
+
+    def with_rows(self, rows: Any) -> "Graph":
+        """The graph with its records taken from `rows`, which must leave every pair joined."""
+        return self.replace(
+            records=self.records[rows], edge_columns=_taken(self.edge_columns, rows)
+        )
+
+    def sorted(self) -> "Graph":
+        """The same graph with its records in order of their ends, and then of their values."""
+        columns = [self.edge_columns[name] for name in sorted(self.edge_columns)]
+        return self.with_rows(sorted_rows(self.records, columns))
+
+    def without_loops(self) -> "Graph":
+        """The graph without the records that join a vertex to itself."""
+        graph = self
+        if self._records is not None or self.edge_columns:
+            graph = self.with_rows(np.not_equal(*self.records.T))
+        graph = graph.replace(dropped=[*self.lost, *["loops"] * bool(len(self.loops))])
+        vars(graph)["loops"] = self.loops[:0]
+        return graph
+
+    def same_as(self, other: "Graph") -> bool:
+        """Whether the two agree vertex for vertex, and hold the same records in any order."""
+        if any(getattr(self, part) != getattr(other, part) for part in _FLAGS):
+            return False
+        if not (_same_array(self.names, other.names) and _same_array(self.modes, other.modes)):
+            return False
+        if self._records is not None or other._records is not None:
+            self, other = self.sorted(), other.sorted()
+        same_records = np.array_equal(self.records, other.records)
+        return same_records and self.edge_columns == other.edge_columns
+
+    def keeping(self, keep: Keep) -> "Graph":
+        """The graph with only what the words of `keep` ask for. The rest is added to `lost`.
+
+        Modes count as attributes, and also as names if only they tell two vertices apart.
+        """
+        words = keep_words(keep)
+        attributes = "attributes" in words
+        directed = self.directed and "directions" in words
+        repeats = self.repeats and "repeats" in words
+        word_of = {name: _word_for(name, column) for name, column in self.edge_columns.items()}
+        columns = {name: self.edge_columns[name] for name in word_of if word_of[name] in words}
+        modes = self.modes is not None and (
+            attributes or ("names" in words and len(set(self.vertex_names())) < self.vertices)
+        )
+        graph = self.replace(
+            records=self._records if directed or repeats or columns else None,
+            names=self.names if "names" in words else None,
+            directed=directed,
+            repeats=repeats,
+            modes=self.modes if modes else None,
+            edge_columns=columns,
+            vertex_columns=self.vertex_columns if attributes else None,
+            graph_columns=self.graph_columns if attributes else None,
+            end_columns=self.end_columns if attributes else None,
+        )
+        if not repeats and (self.repeats or directed != self.directed):
+            graph._merge_repeats()
+        had = {*word_of.values(), *["attributes"] * bool(self.vertex_columns or self.graph_columns)}
+        merged = self.repeats and not repeats and len(graph.records) < len(self.records)
+        lost = {
+            "directions": directed != self.directed,
+            "weights": "weights" in had - words,
+            "attributes": "attributes" in had - words,
+            "modes": self.modes is not None and not modes,
+            "repeated edges": merged and has_repeats(self.records),
+        }
+        names = ["names"] * bool(self.vertices and "names" not in words)
+        return graph.replace(dropped=[*names, *self.lost, *filter(lost.get, lost)])
+
+    def to_scipy(self) -> Any:
+        """The adjacency matrix as a `csr_array`: of weights if there are any, and else of ones.
+
+        It is symmetric unless the graph is directed. Repeated records add up. The matrix of a
+        two-mode graph has the first mode for rows and the second for columns.
+        """
+        return exports.to_scipy(self)
 
     def to_networkx(self) -> Any:
-        """A `networkx.Graph` whose nodes are the vertex names."""
-        import networkx
-
-        names = self.vertex_names()
-        graph = networkx.empty_graph(0)
-        graph.add_nodes_from(names)
-        graph.add_edges_from((names[one], names[other]) for one, other in self.pairs().tolist())
-        return graph
+        """A NetworkX graph of the class that fits, whose nodes are the vertex names."""
+        return exports.to_networkx(self)
 
     def to_igraph(self) -> Any:
         """An `igraph.Graph`, with any names in the vertex attribute `name`."""
-        import igraph
+        return exports.to_igraph(self)
 
-        graph = igraph.Graph(n=self.vertices, edges=self.pairs().tolist())
-        if self.names is not None:
-            graph.vs["name"] = self.vertex_names()
-        return graph
+    def _set(self, **parts: Any) -> None:
+        state = vars(self)
+        if "records" in parts:
+            records = parts.pop("records")
+            state["_records"] = None if records is None else _checked_pairs(self.vertices, records)
+        if "dropped" in parts:
+            state["lost"] = tuple(dict.fromkeys(parts.pop("dropped")))
+        if parts.get("names") is not None:
+            parts["names"] = _checked_names(self.vertices, parts["names"])
+        if parts.get("modes") is not None:
+            parts["modes"] = np.asarray(parts["modes"], np.bool_)
+            _check_length("modes", parts["modes"], self.vertices)
+        state.update(parts)
+        records = self._records
+        if records is not None and not self.directed:
+            state["_records"] = lower_first(records)
+        count = len(self.edges) + len(self.loops) if records is None else len(records)
+        state.update(
+            directed=bool(self.directed),
+            repeats=bool(self.repeats),
+            edge_columns=_with_weight(_checked_columns(self.edge_columns, count)),
+            vertex_columns=_checked_columns(self.vertex_columns, self.vertices),
+            graph_columns=_checked_columns(self.graph_columns, 1),
+            end_columns=dict(self.end_columns or {}),
+        )
+
+    def _merge_repeats(self) -> None:
+        if self._records is not None and has_repeats(self._records):
+            rows = first_rows(self._records, self.edge_columns.values())
+            records, columns = self._records[rows], _taken(self.edge_columns, rows)
+            self._set(records=records, edge_columns=columns, repeats=has_repeats(records))
+
+    def _were_repeated(self, pairs: Pairs) -> bool:
+        """Whether merging `pairs` lost any, other than by listing every edge in both directions."""
+        if self.repeats:
+            return len(self.records) < len(pairs)
+        both_ways = len(pairs) == 2 * len(self.edges) + len(self.loops)
+        arcs = self.directed or "directions" in self.lost
+        return has_repeats(pairs) if arcs or both_ways else True
 
 
-def _checked_pairs(vertices: int, edges: ArrayLike) -> NDArray[np.integer]:
+def _word_for(name: str, column: Column) -> str:
+    return "weights" if column.is_weight else "repeats" if name == KEY_COLUMN else "attributes"
+
+
+def _taken(columns: Columns, rows: Any) -> Columns:
+    return {name: column.take(rows) for name, column in columns.items()}
+
+
+def _with_weight(columns: Columns) -> Columns:
+    if "weight" not in columns or any(column.is_weight for column in columns.values()):
+        return columns
+    return {**columns, "weight": columns["weight"].as_weight()}
+
+
+def _same_array(one: NDArray[Any] | None, other: NDArray[Any] | None) -> bool:
+    if one is None or other is None:
+        return one is other
+    return bool(one.tolist() == other.tolist())
+
+
+def _check_length(what: str, values: Any, needed: int) -> None:
+    if len(values) != needed:
+        raise GraphcodeError(f"There are {len(values)} {what} where {needed} are needed.")
+
+
+def _checked_columns(columns: Mapping[str, Any] | None, length: int) -> Columns:
+    checked = {}
+    for name, values in (columns or {}).items():
+        if not isinstance(name, str):
+            raise GraphcodeError(f"The attribute {name!r:.40} is not named by text. Rename it.")
+        checked[name] = values if isinstance(values, Column) else Column.from_values(values)
+        _check_length(f"values of {name!r:.40}", checked[name], length)
+    return checked
+
+
+def _checked_pairs(vertices: int, edges: ArrayLike) -> Pairs:
     if vertices < 0:
         raise GraphcodeError(f"A graph cannot have {vertices} vertices.")
     pairs = np.asarray(edges)
@@ -113,45 +348,7 @@ def _checked_pairs(vertices: int, edges: ArrayLike) -> NDArray[np.integer]:
     for vertex in (pairs.min(), pairs.max()):
         if not 0 <= vertex < vertices:
             raise GraphcodeError(f"An edge names vertex {vertex}, outside 0 to {vertices - 1}.")
-    return pairs
-
-
-def _distinct(
-    pairs: NDArray[np.integer], directed: bool
-) -> tuple[NDArray[np.int32], NDArray[np.int32], bool]:
-    """The edges, the loops, and whether any is given twice, other than once in each direction."""
-    keys = _sorted_keys(pairs)
-    kept, count, loops, repeats, last = keys.view("<i4").reshape(-1, 2), 0, [], False, -2
-    for start in range(0, len(keys), _BLOCK):
-        block = np.concatenate([[last], keys[start : start + _BLOCK]])
-        repeats, last = repeats or bool((block[1:] == block[:-1]).any()), block[-1]
-        block |= 1
-        higher, lower = block[1:].view("<i4").reshape(-1, 2).T
-        is_new, higher = block[1:] != block[:-1], higher >> 1
-        is_edge = higher != lower
-        loops.append(lower[is_new > is_edge])
-        if not (is_edge := is_edge & is_new).all():
-            lower, higher = lower[is_edge], higher[is_edge]
-        kept[count : count + len(lower), 0], kept[count : count + len(lower), 1] = lower, higher
-        count += len(lower)
-    looped = np.concatenate([np.empty(0, np.int32), *loops])
-    check_limit("edges", count + len(looped))
-    edges = kept[:count] if count > 0.9 * len(kept) else kept[:count].copy()
-    once_or_both_ways = len(pairs) - len(looped) in (count, 2 * count)
-    return edges, looped, repeats or not (directed or once_or_both_ways)
-
-
-def _sorted_keys(pairs: NDArray[np.integer]) -> NDArray[np.int64]:
-    """From the top bits down, a key holds the lower vertex, the higher one and the direction."""
-    halves = np.empty((len(pairs), 2), "<i4")
-    for start in range(0, len(pairs), _BLOCK):
-        first, second = pairs[start : start + _BLOCK].T.astype(np.int32, order="C")
-        halves[start : start + _BLOCK, 0] = 2 * np.maximum(first, second) + (first > second)
-        halves[start : start + _BLOCK, 1] = np.minimum(first, second)
-    keys = halves.view("<i8").ravel()
-    if (keys[1:] < keys[:-1]).any():
-        keys.sort()
-    return keys
+    return np.ascontiguousarray(pairs, np.int32)
 
 
 def _checked_names(vertices: int, names: Sequence[Any] | NDArray[Any]) -> NDArray[Any] | None:

@@ -2,31 +2,50 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import notice
-from graphcode_core.graph import Graph
+from graphcode_core.graph import Columns, Graph
+from graphcode_core.graph.columns import Column, are_plain_integers
 from graphcode_core.graph.numbering import number_ids
+from graphcode_core.graph.records import has_repeats
+from graphcode_core.graph.words import Keep, keep_words
 from graphcode_core.limits import check_limit
 
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
+Ids = Sequence[str] | NDArray[np.integer]
+
 _DECIMAL = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?")
 
 
+class _Numbered(NamedTuple):
+    vertices: int
+    ends: NDArray[np.integer]
+    declared: NDArray[np.integer] | None  # the number of each declared vertex, unless its place
+    names: Any
+
+
 def build_graph(
-    ends: Sequence[str] | NDArray[np.integer],
-    vertices: Sequence[str] | range = (),
+    ends: Ids,
+    vertices: Ids | range = (),
     *,
     labels: Sequence[str | None] = (),
     directed: bool | None = False,
     dropped: Iterable[str] = (),
+    keep: Keep = None,
+    multigraph: bool = False,
+    two_mode: bool = False,
+    modes: ArrayLike | None = None,
+    edge_columns: Columns | None = None,
+    vertex_columns: Columns | None = None,
+    graph_columns: Columns | None = None,
+    end_columns: Mapping[str, int] | None = None,
 ) -> Graph:
     """The graph of some edges, with their ids for names and its vertices in order of id.
 
@@ -34,52 +53,129 @@ def build_graph(
 
     Args:
         ends: the two ids of each edge in turn, as strings or as an integer array.
-        vertices: ids that are vertices even without an edge. Strings go with strings. A range
-            goes with an array, and must then hold every id.
-        labels: one for each of `vertices`, or None. They replace the ids if they are distinct.
+        vertices: ids that are vertices even without an edge, given like `ends`. A range goes
+            with an array, and must then hold every id.
+        labels: one for each of `vertices`, or None. They replace the ids if they are distinct,
+            and are otherwise the vertex column "label".
         directed: what the file says, or None if it does not. "directions" is added to `dropped`
             only when some are lost.
-        dropped: what else the file has that a `Graph` does not hold.
+        dropped: what else the file has that the graph will not hold.
+        keep: `Source.keep`. What it does not ask for is left out and named; names always stay.
+        multigraph: whether the file declares itself one. Repeats are found without this.
+        two_mode: whether first and second ends are different vertices even if their ids agree.
+        modes: for each of `vertices`, whether it is of the second mode. With `two_mode` this
+            says on which side each belongs.
+        edge_columns: each with one value per edge.
+        vertex_columns: each with one value for each of `vertices`.
+        graph_columns: each with one value.
+        end_columns: as in `Graph`.
     """
-    dropped = list(dropped)
-    names: Any
-    if isinstance(vertices, range):
-        numbers, names = _number_range(np.asarray(ends, np.int64).ravel(), vertices)
-    elif isinstance(ends, np.ndarray):
-        numbers, names = number_ids(ends.ravel())
+    words, dropped = keep_words(keep), list(dropped)
+    if two_mode:
+        numbered, modes = _number_sides(ends, vertices, modes)
     else:
-        numbers, names = _number_strings(ends, vertices)
-    count = len(vertices) if names is None else len(names)
+        numbered = _number(ends, vertices)
+        if modes is not None:
+            modes = _spread(Column("boolean", np.asarray(modes)), numbered).values
+    columns = {name: _spread(column, numbered) for name, column in (vertex_columns or {}).items()}
+    names = numbered.names
     if any(label is not None for label in labels):
-        label_of = dict(zip(map(str, vertices), labels, strict=True))
-        ids = map(str, range(count) if names is None else names)
-        texts = [name if (label := label_of.get(name)) is None else label for name in ids]
-        if len(set(texts)) == count:
+        label_column = _spread(Column.from_texts(labels, "text"), numbered)
+        ids = range(numbered.vertices) if names is None else names
+        both = zip(ids, label_column.tolist(), strict=True)
+        texts = [str(name) if label is None else label for name, label in both]
+        if len(set(texts)) == numbered.vertices:
             names = _typed(texts)
+        elif "attributes" in words:
+            columns = {"label": label_column, **columns}
         else:
             dropped.append("labels")
-    return _graph(count, numbers.reshape(-1, 2), names, directed, dropped)
+    return reduced_graph(
+        numbered.vertices,
+        numbered.ends.reshape(-1, 2),
+        words,
+        directed=directed,
+        multigraph=multigraph,
+        dropped=dropped,
+        names=names,
+        modes=modes,
+        edge_columns=edge_columns,
+        vertex_columns=columns,
+        graph_columns=graph_columns,
+        end_columns=end_columns,
+    )
 
 
-def _graph(
-    count: int, pairs: NDArray[np.integer], names: Any, directed: bool | None, dropped: list[str]
+def reduced_graph(
+    vertices: int,
+    pairs: NDArray[np.integer],
+    words: frozenset[str],
+    *,
+    directed: bool | None,
+    multigraph: bool = False,
+    dropped: Sequence[str] = (),
+    **parts: Any,
 ) -> Graph:
-    if directed is False:
-        return Graph(count, pairs, names=names, dropped=dropped)
-    graph = Graph(count, pairs, names=names, dropped=["directions", *dropped])
-    edges, loops = len(graph.edges), len(graph.loops)
-    repeats = "repeated edges" in graph.dropped
-    symmetric = not repeats and len(pairs) == 2 * edges + loops
-    some_mutual = not repeats and len(pairs) > edges + loops
-    if symmetric or not (directed or some_mutual):
-        # Only the sorted edges tell, and sorting them again would slow large files.
-        object.__setattr__(graph, "dropped", graph.dropped[1:])
-    return graph
+    """The graph of numbered records with their names, and as much more as `words` ask for."""
+    ordered = directed is not False
+    plain = Graph(vertices, pairs, dropped=["directions"] * ordered)
+    repeated = "repeated edges" in plain.lost
+    parallel = repeated if ordered else len(pairs) > len(plain.edges) + len(plain.loops)
+    whole = plain.replace(
+        records=pairs, directed=ordered, repeats=multigraph or parallel, dropped=dropped, **parts
+    )
+    graph = whole.keeping(words | {"names"})
+    lost = [what for what in graph.lost if what != "repeated edges" or repeated or what in dropped]
+    if ordered and not graph.directed:
+        lost = _lost_order(whole, directed) + [what for what in lost if what != "directions"]
+    return graph.replace(dropped=lost)
 
 
-def _number_range(
-    ids: NDArray[np.int64], vertices: range
-) -> tuple[NDArray[Any], NDArray[Any] | None]:
+def _lost_order(whole: Graph, directed: bool | None) -> list[str]:
+    """What forgetting the order of ends loses: nothing if each edge is listed once each way."""
+    edges, loops, records = len(whole.edges), len(whole.loops), whole.records
+    repeated = whole.repeats and has_repeats(records)
+    if not repeated and len(records) == 2 * edges + loops:
+        return []
+    if directed or (not repeated and len(records) > edges + loops):
+        return ["directions"]
+    return ["order of ends"] * bool((records[:, 0] > records[:, 1]).any())
+
+
+def _spread(column: Column, numbered: _Numbered) -> Column:
+    declared = numbered.declared
+    return column if declared is None else column.spread(declared, numbered.vertices)
+
+
+def _number(ends: Any, vertices: Any) -> _Numbered:
+    if isinstance(vertices, range):
+        return _number_range(np.asarray(ends, np.int64).ravel(), vertices)
+    if not isinstance(ends, np.ndarray):
+        return _number_strings(ends, vertices)
+    ids = np.concatenate([ends.ravel(), vertices]) if len(vertices) else ends.ravel()
+    numbers, names = number_ids(ids)
+    return _Numbered(len(names), numbers[: ends.size], numbers[ends.size :], names)
+
+
+def _number_sides(ends: Any, vertices: Any, modes: Any) -> tuple[_Numbered, NDArray[np.bool_]]:
+    """Number the first ends, and after them the second ends."""
+    is_array = isinstance(ends, np.ndarray)
+    ends = ends.ravel() if is_array else ends
+    is_second = np.zeros(len(vertices), np.bool_) if modes is None else np.asarray(modes, np.bool_)
+    ids = np.array(vertices, np.int64 if is_array else object)
+    first, second = _number(ends[::2], ids[~is_second]), _number(ends[1::2], ids[is_second])
+    declared = np.empty(len(ids), np.int64)
+    declared[~is_second], declared[is_second] = first.declared, second.declared
+    declared[is_second] += first.vertices
+    numbers = np.column_stack([first.ends, second.ends + first.vertices])
+    if is_array:
+        names: Any = np.concatenate([first.names, second.names])
+    else:
+        names = _typed([str(name) for name in (*first.names, *second.names)])
+    return _Numbered(len(names), numbers, declared, names), np.arange(len(names)) >= first.vertices
+
+
+def _number_range(ids: NDArray[np.int64], vertices: range) -> _Numbered:
     first, last = vertices.start, vertices.stop - 1
     check_limit("vertices", last - first + 1)
     for end in (ids.min(), ids.max()) if ids.size else ():
@@ -88,18 +184,20 @@ def _number_range(
                 f"Entry {np.argmax(ids == end) // 2 + 1:,} names vertex {end}, but the vertices "
                 f"are {first} to {last}. Correct the entry or the declared size."
             )
-    return (ids - first, np.arange(first, last + 1)) if first else (ids, None)
+    names = np.arange(first, last + 1) if first else None
+    return _Numbered(len(vertices), ids - first if first else ids, None, names)
 
 
-def _number_strings(ends: Sequence[str], vertices: Sequence[str]) -> tuple[NDArray[Any], list[Any]]:
+def _number_strings(ends: Sequence[str], vertices: Iterable[str]) -> _Numbered:
     texts = sorted({*ends, *vertices})
     if all(map(_DECIMAL.fullmatch, texts)):
         texts.sort(key=Decimal)
         _tell_of_twins(texts, Decimal)
     elif not all(map(str.isascii, texts)):
-        _tell_of_twins(texts, partial(unicodedata.normalize, "NFC"))
+        _tell_of_twins(texts, partial(unicodedata.normalize, "NFKC"))
     rank = {text: number for number, text in enumerate(texts)}
-    return np.fromiter(map(rank.__getitem__, ends), np.int32, len(ends)), _typed(texts)
+    numbers, declared = (np.fromiter(map(rank.get, ids), np.int32) for ids in (ends, vertices))
+    return _Numbered(len(texts), numbers, declared, _typed(texts))
 
 
 def _tell_of_twins(texts: list[str], meaning: Callable[[str], Hashable]) -> None:
@@ -111,5 +209,4 @@ def _tell_of_twins(texts: list[str], meaning: Callable[[str], Hashable]) -> None
 
 
 def _typed(texts: list[str]) -> list[Any]:
-    plain = all(_INTEGER.fullmatch(text) and -(2**63) <= int(text) < 2**63 for text in texts)
-    return list(map(int, texts)) if plain else texts
+    return list(map(int, texts)) if are_plain_integers(texts) else texts

@@ -11,6 +11,7 @@ from graphcode_core.errors import GraphcodeError, suggest
 from graphcode_core.files.graphs import read
 from graphcode_core.graph import Graph
 from graphcode_core.graph.numbering import number_ids
+from graphcode_core.graph.words import Keep, keep_words
 from graphcode_core.registry import PluginChoice
 
 _SAMPLES = ("davis_southern_women", "florentine_families", "karate_club", "les_miserables")
@@ -21,16 +22,20 @@ def is_path(source: Any) -> bool:
 
 
 def load(
-    source: Any, format: PluginChoice | None = None, encoding: str | None = None
+    source: Any,
+    format: PluginChoice | None = None,
+    encoding: str | None = None,
+    keep: Keep = None,
 ) -> Graph | list[Graph]:
-    """One graph, or a list for a collection."""
+    """One graph, or a list for a collection, with its names and what `keep` asks for."""
+    words = keep_words(keep) | {"names"}
     if isinstance(source, str) and source.startswith("networkx:"):
         return _sample(source.removeprefix("networkx:"))
     if is_path(source):
-        return read(source, format=format, encoding=encoding)
+        return read(source, format=format, encoding=encoding, keep=words)
     if isinstance(source, list | tuple) and source and not _is_pair(source[0]):
-        return [graph for item in source for graph in as_list(load(item, format, encoding))]
-    return _convert(source)
+        return [graph for item in source for graph in as_list(load(item, format, encoding, words))]
+    return _convert(source).keeping(words)
 
 
 def as_list(loaded: Graph | list[Graph]) -> list[Graph]:

@@ -170,7 +170,7 @@ def test_gzip_output_does_not_depend_on_its_name_or_time(tmp_path):
     [
         ([Graph(1), Graph(2)], "a.mtx", r"one graph.*\.s6"),
         ([], "a.s6", "no graph"),
-        (Graph(1), "a.png", "--format"),
+        (Graph(1), "a.png", "`format`"),
         (Graph(1), "a.mtx.zip", r"\.gz"),
         (Graph(2, [(0, 1)], names=[1, "1"]), "a.csv", "both be written as '1'"),
         (Graph(2, [(0, 1)], names=["", "a"]), "a.csv", "cannot be written"),

@@ -1,0 +1,104 @@
+"""Mixed and nested Python values as JSON text that gives them back with their types.
+
+What JSON lacks is an object of one entry whose key is a tag, such as `{"$tuple": [1, 2]}`.
+"""
+
+import json
+import math
+import struct
+from collections.abc import Callable
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from graphcode_core.errors import GraphcodeError
+
+_ARRAY_KINDS = "biufcU"
+_MAKERS: dict[str, Callable[[Any], Any]] = {
+    "$array": lambda parts: _array(*parts),
+    "$bytes": bytes.fromhex,
+    "$complex": lambda parts: complex(*parts),
+    "$date": date.fromisoformat,
+    "$datetime": datetime.fromisoformat,
+    "$decimal": Decimal,
+    "$dict": dict,
+    "$float": lambda digits: struct.unpack(">d", bytes.fromhex(digits))[0],
+    "$frozenset": frozenset,
+    "$set": set,
+    "$timedelta": lambda parts: timedelta(*parts),
+    "$tuple": tuple,
+}
+
+
+def to_literal(value: Any) -> str:
+    """The text of a value. One that cannot be restored from text is refused."""
+    try:
+        return json.dumps(_tagged(value), ensure_ascii=False, separators=(",", ":"))
+    except RecursionError:
+        raise GraphcodeError("A value is nested too deeply, or holds itself. Flatten it.") from None
+
+
+def from_literal(text: str) -> Any:
+    """The value of a text from `to_literal`. Any other text gives a value or `ValueError`."""
+    try:
+        return json.loads(text, object_hook=_untagged)
+    except (TypeError, ArithmeticError, RecursionError, struct.error) as error:
+        raise ValueError(str(error)) from None
+
+
+def _tagged(value: Any) -> Any:
+    match value:
+        case np.bool_() | np.integer() | np.float16() | np.float32() | np.complex64():
+            return _tagged(value.item())
+        case float() if not math.isfinite(value):
+            return {"$float": struct.pack(">d", value).hex()}
+        case None | int() | float() | str():
+            return value
+        case list():
+            return [_tagged(item) for item in value]
+        case dict() if all(isinstance(key, str) and key not in _MAKERS for key in value):
+            return {key: _tagged(item) for key, item in value.items()}
+        case dict():
+            return {"$dict": _tagged([list(entry) for entry in value.items()])}
+        case tuple():
+            return {"$tuple": _tagged(list(value))}
+        case set() | frozenset():
+            tag = "$set" if isinstance(value, set) else "$frozenset"
+            return {tag: _tagged(sorted(value, key=to_literal))}
+        case np.ndarray() if value.dtype.kind in _ARRAY_KINDS:
+            kind = "U" if value.dtype.kind == "U" else value.dtype.name
+            return {"$array": [kind, list(value.shape), _tagged(value.ravel().tolist())]}
+    return _tagged_scalar(value)
+
+
+def _tagged_scalar(value: Any) -> Any:
+    match value:
+        case Decimal():
+            return {"$decimal": str(value)}
+        case bytes():
+            return {"$bytes": value.hex()}
+        case complex():
+            return {"$complex": _tagged([value.real, value.imag])}
+        case datetime() if not getattr(value, "nanosecond", 0):
+            return {"$datetime": value.isoformat()}
+        case date() if not isinstance(value, datetime):
+            return {"$date": value.isoformat()}
+        case timedelta() if not getattr(value, "nanoseconds", 0):
+            return {"$timedelta": [value.days, value.seconds, value.microseconds]}
+    raise GraphcodeError(
+        f"A value of type {type(value).__name__} cannot be kept. "
+        "Turn it into numbers or text, or remove it."
+    )
+
+
+def _untagged(entries: dict[str, Any]) -> Any:
+    tag = next(iter(entries), "")
+    return _MAKERS[tag](entries[tag]) if tag in _MAKERS else entries
+
+
+def _array(kind: str, shape: list[int], items: list[Any]) -> Any:
+    if kind != "U" and (kind not in np.sctypeDict or np.dtype(kind).kind not in _ARRAY_KINDS):
+        raise ValueError("not a type of array")
+    return np.array(items, kind).reshape(shape)
