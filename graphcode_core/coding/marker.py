@@ -44,7 +44,9 @@ class Marker:
         level. `mark_cells` has one type for all models, so a loop is compiled only once.
         """
         model, done, budget = self.model, 0, _FIRST_BUDGET
-        mark_cells = _first_class(model.mark_cells if model.compiled else _leave_unmarked)
+        mark_cells = _kernel(model.mark_cells if model.compiled else _leave_unmarked).first_class(
+            level
+        )
         with progress(label, levels) as report:
             while done < levels:
                 if not model.compiled:
@@ -61,8 +63,5 @@ def _leave_unmarked(level: Level) -> None:
 
 
 @cache
-def _first_class(function: Callable[[Level], None]) -> Any:
-    import numba
-
-    signature = numba.none(numba.typeof(new_level(0, 0, 1)))
-    return Kernel(function, signature, _nrt=False, boundscheck=True).first_class()
+def _kernel(mark_cells: Callable[[Level], None]) -> Kernel:
+    return Kernel(mark_cells, _nrt=False, boundscheck=True)

@@ -1,0 +1,9 @@
+"""Compiling with Numba, lazily and with a disk cache that cannot go stale.
+
+Nothing here imports Numba until a kernel is first called, so plugins are cheap to list.
+"""
+
+from graphcode_core.jit.kernels import Kernel, compiled, interpreted, kernel
+from graphcode_core.jit.records import Record, Records, record
+
+__all__ = ["Kernel", "Record", "Records", "compiled", "interpreted", "kernel", "record"]
