@@ -114,7 +114,7 @@ def _tools() -> tuple[str, ...]:
     return sys.version, numba.__version__, np.__version__, *settings
 
 
-def _jit(function: FunctionType, options: dict[str, bool]) -> Dispatcher:
+def _jit(function: FunctionType, options: dict[str, Any]) -> Dispatcher:
     return numba.njit(error_model="numpy", nogil=True, **options)(function)
 
 

@@ -30,7 +30,7 @@ def use_store(dispatcher: Any) -> None:
 
 def overload_finder() -> Overloads:
     """A look-up of what `@overload` and its kin have registered from outside Numba."""
-    found = defaultdict(list)
+    found: dict[object, list[object]] = defaultdict(list)
     for template in [*builtin_registry.functions, *builtin_registry.attributes]:
         maker = getattr(template, "_overload_func", None)
         key = getattr(template, "_attr", None) or getattr(template, "key", None)
@@ -62,7 +62,7 @@ class _StoredCode(NullCache):
             logger.debug("Could not load the kernel %s.", self._name, exc_info=True)
         return None
 
-    def save_overload(self, signature: Any, result: CompileResult) -> None:
+    def save_overload(self, signature: Any, result: Any) -> None:
         if result.lifted or result.library.has_dynamic_globals:
             return  # it holds addresses of this process
         try:
