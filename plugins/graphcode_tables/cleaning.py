@@ -19,6 +19,7 @@ from graphcode_tables.columns import (
     numeric_columns,
     refuse_matrix,
 )
+from graphcode_tables.prepared import Prepared
 from graphcode_tables.redundancy import redundant_columns
 from graphcode_tables.scores import Samples
 
@@ -34,23 +35,7 @@ _KEEP = "--column '*' keeps such columns."
 _WHOLE = ""  # the label of every row of a table without groups
 
 
-@dataclass(frozen=True)
-class Table:
-    """Samples that are ready to model.
-
-    Attributes:
-        variables: the names of the columns.
-        groups: each group's rows, shape (rows, variables), with columns of mean 0 and variance 1.
-            A table without groups has the one key None.
-        rows_read: how many rows the source had.
-        set_aside: the reason for leaving out each other column.
-    """
-
-    variables: tuple[str, ...]
-    groups: dict[str | None, Samples]
-    rows_read: int
-    set_aside: dict[str, str]
-
+class Table(Prepared):
     def pooled(self) -> Samples:
         """The rows of all groups."""
         return _in_own_order(np.concatenate(list(self.groups.values())))
@@ -87,7 +72,7 @@ def clean_table(
     _drop_small_groups(draft)
     _set_aside_uninformative(draft)
     if transform == "rank":
-        draft.numbers = draft.by_group(scores.normal_scores)
+        draft.numbers = draft.by_group(scores.rank_scores)
         _set_aside_uninformative(draft)  # x and log x have become duplicates
     _check_shapes(draft, screen, transform)
     _notice_repeats(draft)

@@ -1,0 +1,1 @@
+"""Estimating the correlations of what the cells only hint at."""

@@ -1,0 +1,148 @@
+"""A table that is ready to model."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphcode_core.protocols.tables import Table
+from graphcode_tables.latent import gaps, levels
+from graphcode_tables.latent.recolouring import recoloured
+from graphcode_tables.scores import Matrix, Samples, correlation_of, standardised
+
+__all__ = ["Completed", "Completion", "Prepared", "prepared", "standardised"]
+
+# With fewer rows a column, coarse levels bias a correlation far less than chance does.
+_ROWS_TO_UNCOVER = 2
+
+
+class Completed(NamedTuple):
+    """Finite, standardised rows whose correlations are the best estimate of the variables'.
+
+    `pair_rows` is how many full rows the evidence on each pair is worth; None if all of them.
+    """
+
+    values: Samples
+    pair_rows: Matrix | None
+
+
+@dataclass(frozen=True, eq=False)
+class Completion:
+    """Makes up for missing cells and coarse levels.
+
+    It is applied to each set of rows that is fitted, so that halves and shuffled groups carry
+    the same errors of estimation as the true groups do.
+    """
+
+    expansions: levels.Expansions | None = None
+    unspent: float = 1.0  # the share of the rows that is left after centring and adjusting
+
+    def __call__(self, rows: Samples) -> Completed:
+        scores = standardised(rows)
+        values = np.nan_to_num(scores)
+        varies = values.any(axis=0)
+        has_gaps = np.isnan(scores[:, varies]).any()
+        is_coarse = self.expansions is not None and varies.any()
+        if not has_gaps and not is_coarse and self.unspent == 1:
+            return Completed(values, None)
+        pair_rows = np.full((len(varies), len(varies)), float(len(rows)))
+        if has_gaps or is_coarse:
+            block = np.ix_(varies, varies)
+            known = values[:, varies]
+            correlation = correlation_of(known)
+            if has_gaps:
+                known, correlation, pair_rows[block] = gaps.fill(scores[:, varies])
+            if self.expansions is not None:
+                expansions = self.expansions[varies]
+                correlation, shares = levels.uncover(correlation, expansions, pair_rows[block])
+                pair_rows[block] *= shares
+            values[:, varies] = recoloured(known, correlation)
+        return Completed(values, pair_rows * self.unspent)
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """Samples that are ready to model.
+
+    Attributes:
+        variables: the names of the columns.
+        groups: each group's rows, shape (rows, variables), with columns of mean 0 and variance 1
+            and NaN in missing cells. A table without groups has the one key None.
+        rows_read: how many rows the source had.
+        set_aside: the reason for leaving out each other column.
+        subjects: with `within`, the number of each row's subject, the same in every group.
+        group: the name of the column that gave the groups.
+        labels: the longer labels that the file gives to variables.
+        complete: turns any of the rows into finite ones.
+    """
+
+    variables: tuple[str, ...]
+    groups: dict[str | None, Samples]
+    rows_read: int
+    set_aside: dict[str, str]
+    subjects: dict[str | None, NDArray[np.intp]] = field(default_factory=dict)
+    group: str | None = None
+    labels: dict[str, str] = field(default_factory=dict)
+    complete: Completion = field(default_factory=Completion)
+
+
+def prepared(table: Table, latent: bool) -> Prepared:
+    """The table after its last step. If `latent`, tied scores stand for normal variables."""
+    parts = table.parts()
+    scores = table.values.to_numpy(float, copy=True)
+    for rows in parts.values():
+        scores[rows] = standardised(scores[rows])
+    # Sorted by content, so that random draws do not depend on the order of the file.
+    lengths = np.nansum(scores**2, axis=1)
+    parts = {
+        label: parts[label][np.argsort(lengths[parts[label]], kind="stable")]
+        for label in _in_natural_order(parts)
+    }
+    groups = {label: scores[rows] for label, rows in parts.items()}
+    subjects = _subject_numbers(table, lengths)
+    labels = table.cells.attrs.get("labels", {})
+    return Prepared(
+        variables=tuple(table.values),
+        groups=groups,
+        rows_read=len(table.cells),
+        set_aside=dict(table.set_aside),
+        subjects={} if subjects is None else {key: subjects[rows] for key, rows in parts.items()},
+        group=None if table.groups is None else str(table.groups.name),
+        labels={name: labels[name] for name in table.values if name in labels},
+        complete=Completion(
+            _expansions(list(groups.values())) if latent and not table.rows_spent else None,
+            max(1 - table.rows_spent / len(scores), 0.0),
+        ),
+    )
+
+
+def _expansions(groups: list[Samples]) -> levels.Expansions | None:
+    """One set for all groups, since a shuffled group has rows of each."""
+    pooled = np.concatenate(groups)
+    if min(map(len, groups)) < _ROWS_TO_UNCOVER * pooled.shape[1]:
+        return None
+    each = [
+        levels.with_causes_as_seen(levels.expansions_of(rows), rows, correlation_of(rows))
+        for rows in groups
+    ]
+    if not any(levels.is_coarse(expansions).any() for expansions in each):
+        return None
+    return sum(len(rows) * part for rows, part in zip(groups, each, strict=True)) / len(pooled)
+
+
+def _subject_numbers(table: Table, lengths: NDArray[np.float64]) -> NDArray[np.intp] | None:
+    if table.subjects is None:
+        return None
+    subjects, _ = table.subjects.loc[table.values.index].factorize(sort=True)
+    order = np.argsort(np.bincount(subjects, lengths).round(6), kind="stable")
+    return np.argsort(order)[subjects]
+
+
+def _in_natural_order(labels: Iterable[str | None]) -> list[str | None]:
+    """Sorted so that 'day 2' comes before 'day 10'."""
+    return sorted(
+        labels, key=lambda label: (re.sub(r"\d+", lambda n: n[0].zfill(20), label or ""), label)
+    )
