@@ -1,0 +1,343 @@
+"""A predictor of yes-or-no decisions that mixes what hashed contexts have seen, learning online.
+
+A context gives two opinions: the share of yeses in its slot, and what has followed the slot's
+last few answers in other slots. A linear layer, chosen by a gate, weighs them together with any
+real-valued features, and one hidden layer corrects the sum.
+
+The weights are one record, so that LLVM knows that its arrays do not overlap and vectorises
+without reordering a sum. Single precision stays in this file.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphcode_core.protocols import DamagedFileError, compiled
+from graphcode_core.protocols.coders import Channel, Statistics, code_bit
+
+MOST_CONTEXTS = 20
+GATES = 32
+STRIDE = 1 << 15  # values that a kernel codes before it returns, so that Ctrl-C works
+
+_INPUTS = 64  # the features, two for each context, the prior and a constant
+_HIDDEN = 32
+_HISTORIES = 128  # up to six answers behind a leading one
+_FEWEST_SLOT_BITS, _STORED_SLOT_BITS, _MOST_SLOT_BITS = 8, 13, 20
+_KEY_MASK = 0x7FFFFFFF
+_GOLDEN = 0x9E3779B1
+_SUREST, _SUREST_OPINION = 20.0, 12.0  # log-odds are in bits throughout
+_INPUT_SCALE = 0.25
+_LONGEST_MEMORY, _LONGEST_HISTORY_MEMORY = 255, 1000.0
+_NEGLIGIBLE_ERROR = 1 / 1024
+_LINEAR_RATE, _GATED_RATE = 0.15, 0.1
+_FIRST_RATE, _LAST_RATE, _RATE_SPAN = 0.03, 0.004, 1000.0
+_FIRST_TRUST, _SPREAD = 2.0, 0.5  # of the untrained linear and hidden weights
+_DOUBT, _HISTORY_DOUBT = 1.0, 6.0  # in answers
+_RETAINED = np.float32(0.9995)
+_OUTPUT_BOOST, _WIDEST, _ZERO = np.float32(3), np.float32(4), np.float32(0)
+_LEAST_ENERGY, _TRICKLE = np.float32(0.3), np.float32(1e-9)
+_MANTISSA, _EXPONENT_BIAS = 2.0**23, 127.0
+
+_LEARNED = [
+    ("weights", "f4", (_INPUTS, _HIDDEN)),
+    ("output", "f4", _HIDDEN),
+    ("linear", "f4", (GATES + 1, _INPUTS)),  # the last row counts under every gate
+    ("energy", "f4", (GATES + 1, _INPUTS)),  # recent squared gradients, which slow a weight
+    ("followed", "f4", (MOST_CONTEXTS, _HISTORIES)),  # the share of yeses after a history
+    ("occurred", "f4", (MOST_CONTEXTS, _HISTORIES)),
+]
+_WORKING = [
+    ("inputs", "f4", _INPUTS),
+    ("terms", "f4", _INPUTS),
+    ("hidden", "f4", _HIDDEN),
+    ("blames", "f4", _HIDDEN),
+    ("keys", "i8", MOST_CONTEXTS),
+    ("places", "i8", MOST_CONTEXTS),
+    *((name, "i8") for name in ("features", "used", "shift", "steps")),
+]
+_NETWORK = np.dtype((np.record, _LEARNED + _WORKING))
+_SLOT = np.dtype(
+    (np.record, [("chance", "f4"), ("check", "i2"), ("count", "u1"), ("history", "u1")])
+)
+Network: TypeAlias = Any  # a record of type _NETWORK
+
+
+class Mixer(NamedTuple):
+    """The weights, and a row of slots for each context."""
+
+    network: Network
+    slots: NDArray[np.void]
+
+
+def new_mixer(contexts: int, features: int, decisions: int) -> Mixer:
+    """A mixer with tables for about so many decisions. Without features it has no hidden layer."""
+    inputs = features + 2 * contexts + 2
+    if contexts > MOST_CONTEXTS or inputs > _INPUTS:
+        raise ValueError(f"A mixer has no room for {contexts} contexts and {features} features.")
+    bits = min(max(int(decisions).bit_length() - 1, _FEWEST_SLOT_BITS), _MOST_SLOT_BITS)
+    network = _untrained().copy()[0]
+    network.features, network.used, network.shift = features, -(-inputs // 8) * 8, 32 - bits
+    network.linear[GATES, features : features + 2 * contexts] = _FIRST_TRUST / contexts
+    return Mixer(network, np.zeros((contexts, 1 << bits), np.int64).view(_SLOT))
+
+
+@cache
+def _untrained() -> NDArray[np.void]:
+    networks = np.zeros(1, _NETWORK)
+    noise = join(join(1, np.arange((_INPUTS + 1) * _HIDDEN)), 1) / _KEY_MASK - 0.5
+    networks["weights"] = noise[_HIDDEN:].reshape(_INPUTS, _HIDDEN) * _SPREAD
+    networks["output"] = noise[:_HIDDEN] * _SPREAD
+    for history in range(1, _HISTORIES):
+        answers = history.bit_length() - 1
+        networks["followed"][..., history] = (history.bit_count() - 0.5) / (answers + 1)
+    return networks
+
+
+def learned(mixer: Mixer) -> dict[str, NDArray[Any]]:
+    """What a mixer has learned, with the most used of its slots, for a model file."""
+    slots = mixer.slots.reshape(
+        len(mixer.slots), min(mixer.slots.shape[1], 1 << _STORED_SLOT_BITS), -1
+    )
+    best = np.take_along_axis(slots, slots["count"].argmax(axis=2)[..., None], axis=2)[..., 0]
+    arrays = {name: mixer.network[name] for name, *_ in _LEARNED}
+    return (
+        arrays
+        | {name: best[name] for name in _SLOT.fields or ()}
+        | {"steps": np.array([mixer.network.steps])}
+    )
+
+
+def resumed(mixer: Mixer, statistics: Statistics) -> Mixer:
+    """A new mixer that goes on from what `learned` gave for one of the same shape."""
+    try:
+        for name, *_ in _LEARNED:
+            mixer.network[name] = statistics[name]
+        stored = np.zeros((len(mixer.slots), statistics["count"].shape[1]), _SLOT)
+        for name in _SLOT.fields or ():
+            stored[name] = statistics[name]
+        slots = np.repeat(stored, max(mixer.slots.shape[1] // stored.shape[1], 1), axis=1)
+        mixer.network.steps = max(statistics["steps"][0], 0)
+    except (KeyError, IndexError, ValueError, ZeroDivisionError) as error:
+        raise DamagedFileError("The model's statistics do not fit its sections.") from error
+    slots["history"] %= _HISTORIES
+    mixer.network.shift = 33 - slots.shape[1].bit_length()
+    return Mixer(mixer.network, slots)
+
+
+@compiled(inline=True)
+def join(key: Any, value: Any) -> Any:
+    """Hash a number below 2**62 into a key of 31 bits. It takes int64 arrays too."""
+    mixed = ((key * 1_000_003 + value) & _KEY_MASK) * _GOLDEN
+    return (mixed ^ (mixed >> 29)) & _KEY_MASK
+
+
+@compiled(inline=True)
+def log2(value: float) -> float:
+    """Exact at powers of two and straight between them: the bits of a float, read as a number."""
+    return np.float32(value).view(np.int32) * (1 / _MANTISSA) - _EXPONENT_BIAS
+
+
+@compiled(inline=True)
+def _exp2(power: float) -> float:
+    return np.float64(np.int32((power + _EXPONENT_BIAS) * _MANTISSA).view(np.float32))
+
+
+@compiled(inline=True)
+def digits(number: int) -> int:
+    """The binary digits of a number from 0 up, rounded like a float where they are over 24."""
+    return int(log2(number + 0.5) + 1.0)
+
+
+@compiled(inline=True)
+def set_key(mixer: Mixer, context: int, key: int) -> None:
+    """Say what one context is for the next decision, by any number below 2**62."""
+    mixer.network.keys[context] = key
+
+
+@compiled(inline=True)
+def set_keys(mixer: Mixer, keys: tuple[int, ...]) -> None:
+    """Say what all the contexts are."""
+    context = 0
+    for key in keys:
+        mixer.network.keys[context] = key
+        context += 1  # noqa: SIM113 (enumerate compiles slowly)
+
+
+@compiled(inline=True)
+def set_feature(mixer: Mixer, feature: int, value: float) -> None:
+    """Give one feature, which should stay within about ±2."""
+    mixer.network.inputs[feature] = value
+
+
+@compiled(inline=True)
+def set_features(mixer: Mixer, feature: int, values: tuple[float, ...]) -> None:
+    """Give several features, from this one on."""
+    for value in values:
+        mixer.network.inputs[feature] = value
+        feature += 1
+
+
+@compiled
+def decide(channel: Channel, mixer: Mixer, answer: bool, gate: int, prior: float) -> bool:
+    """Code an answer, given the keys, the features and its prior odds, and learn from it."""
+    network, start = mixer.network, _clamp(log2(prior), _SUREST_OPINION)
+    _find_slots(mixer, prior / (1.0 + prior))
+    _gather_opinions(mixer, start)
+    logit = start + _linear_sum(network, gate)
+    if network.features:
+        logit += _correction(network)
+    odds = _exp2(_clamp(logit, _SUREST))
+    answer = code_bit(channel, answer, odds, 1.0)
+    error = (1.0 if answer else -odds) / (1.0 + odds)
+    _update_slots(mixer, answer)
+    if abs(error) > _NEGLIGIBLE_ERROR:
+        _update_linear(network, gate, np.float32(error), np.float32(_GATED_RATE))
+        _update_linear(network, GATES, np.float32(error), np.float32(_LINEAR_RATE))
+        if network.features:
+            _update_hidden(network, error)
+    return answer
+
+
+@compiled(inline=True)
+def _find_slots(mixer: Mixer, chance: float) -> None:
+    network = mixer.network
+    for context in range(len(mixer.slots)):
+        mixed = (network.keys[context] & _KEY_MASK) * _GOLDEN
+        place, check = (mixed & 0xFFFFFFFF) >> network.shift, (mixed >> 32) & 0x7FFF | 1
+        network.places[context] = place
+        slot = mixer.slots[context, place]
+        # Without a branch, the cache misses of all the contexts overlap.
+        kept = np.int64(slot.check == check)
+        slot.chance = kept * np.float64(slot.chance) + (1 - kept) * chance
+        slot.check, slot.count = check, kept * np.int64(slot.count)
+        slot.history = kept * np.int64(slot.history) + 1 - kept
+
+
+@compiled(inline=True)
+def _gather_opinions(mixer: Mixer, start: float) -> None:
+    network = mixer.network
+    at = network.features
+    for context in range(len(mixer.slots)):
+        slot = mixer.slots[context, network.places[context]]
+        count = np.float64(slot.count)
+        trust = _INPUT_SCALE * count / (count + _DOUBT)
+        network.inputs[at] = trust * (_log_odds(slot.chance) - start)
+        followed = _log_odds(network.followed[context, slot.history]) - start
+        network.inputs[at + 1] = _INPUT_SCALE * followed * np.float64(count > 0.0)
+        at += 2
+    network.inputs[at], network.inputs[at + 1] = _INPUT_SCALE * start, 0.5
+
+
+@compiled(inline=True)
+def _log_odds(chance: np.float32) -> float:
+    yes = np.float64(chance)
+    return log2(yes) - log2(1.0 - yes)
+
+
+@compiled(inline=True)
+def _update_slots(mixer: Mixer, answer: bool) -> None:
+    network, outcome = mixer.network, 1 if answer else 0
+    for context in range(len(mixer.slots)):
+        slot = mixer.slots[context, network.places[context]]
+        count, history = np.int64(slot.count), np.int64(slot.history)
+        slot.chance = _moved(slot.chance, outcome, count + 2.0)
+        slot.count = min(count + 1, _LONGEST_MEMORY)
+        longer = 2 * history + outcome
+        slot.history = longer if longer < _HISTORIES else longer % _HISTORIES | _HISTORIES // 2
+        occurred = np.float64(network.occurred[context, history])
+        followed = network.followed[context, history]
+        network.followed[context, history] = _moved(followed, outcome, occurred + _HISTORY_DOUBT)
+        network.occurred[context, history] = _clamp(occurred + 1.0, _LONGEST_HISTORY_MEMORY)
+
+
+@compiled(inline=True)
+def _moved(chance: np.float32, outcome: int, memory: float) -> float:
+    """It aims just short of certainty, so that it never becomes a slow, subnormal number."""
+    return np.float64(chance) + (outcome * 0.9998 + 0.0001 - np.float64(chance)) / memory
+
+
+@compiled(inline=True)
+def _linear_sum(network: Network, gate: int) -> float:
+    terms, linear = network.terms, network.linear
+    for row in range(_INPUTS):
+        terms[row] = network.inputs[row] * (linear[gate, row] + linear[GATES, row])
+    early = late = _ZERO
+    for row in range(0, network.used, 4):
+        early += terms[row] + terms[row + 1]
+        late += terms[row + 2] + terms[row + 3]
+    return np.float64(early + late)
+
+
+@compiled(inline=True)
+def _update_linear(network: Network, gate: int, error: np.float32, rate: np.float32) -> None:
+    for row in range(_INPUTS):
+        gradient = error * network.inputs[row]
+        energy = network.energy[gate, row] * _RETAINED + (gradient * gradient + _TRICKLE)
+        network.energy[gate, row] = energy
+        network.linear[gate, row] += rate * gradient / np.sqrt(energy + _LEAST_ENERGY)
+
+
+@compiled(inline=True)
+def _correction(network: Network) -> float:
+    weights, hidden, output = network.weights, network.hidden, network.output
+    for unit in range(_HIDDEN):
+        hidden[unit] = _ZERO
+    for row in range(0, network.used, 8):
+        early, late = _four_inputs(network.inputs, row), _four_inputs(network.inputs, row + 4)
+        for unit in range(_HIDDEN):
+            hidden[unit] += _weigh(weights, row, unit, early) + _weigh(weights, row + 4, unit, late)
+    even = odd = _ZERO
+    for unit in range(0, _HIDDEN, 2):
+        even += _positive(hidden[unit]) * output[unit]
+        odd += _positive(hidden[unit + 1]) * output[unit + 1]
+    return np.float64(even + odd)
+
+
+@compiled(inline=True)
+def _weigh(weights: Any, row: int, unit: int, inputs: tuple[Any, Any, Any, Any]) -> Any:
+    early = weights[row, unit] * inputs[0] + weights[row + 1, unit] * inputs[1]
+    return early + (weights[row + 2, unit] * inputs[2] + weights[row + 3, unit] * inputs[3])
+
+
+@compiled(inline=True)
+def _update_hidden(network: Network, error: float) -> None:
+    weights, hidden, output, blames = (
+        network.weights,
+        network.hidden,
+        network.output,
+        network.blames,
+    )
+    network.steps += 1
+    step = np.float32(error * (_LAST_RATE + _FIRST_RATE / np.sqrt(1 + network.steps / _RATE_SPAN)))
+    for unit in range(_HIDDEN):
+        active = _positive(hidden[unit])
+        blames[unit] = step * output[unit] if active > _ZERO else _ZERO
+        # Bounding this layer bounds the other's growth, so that no weight can overflow.
+        output[unit] = _clamp(output[unit] + _OUTPUT_BOOST * step * active, _WIDEST)
+    for row in range(0, network.used, 4):
+        first, second, third, fourth = _four_inputs(network.inputs, row)
+        for unit in range(_HIDDEN):
+            blame = blames[unit]
+            weights[row, unit] += blame * first
+            weights[row + 1, unit] += blame * second
+            weights[row + 2, unit] += blame * third
+            weights[row + 3, unit] += blame * fourth
+
+
+@compiled(inline=True)
+def _four_inputs(inputs: Any, row: int) -> tuple[Any, Any, Any, Any]:
+    """Loaded ahead, or LLVM fears overlaps."""
+    return inputs[row], inputs[row + 1], inputs[row + 2], inputs[row + 3]
+
+
+@compiled(inline=True)
+def _positive(value: Any) -> Any:
+    return value if value > _ZERO else _ZERO
+
+
+@compiled(inline=True)
+def _clamp(value: Any, bound: Any) -> Any:
+    value = value if value < bound else bound
+    return value if value > -bound else -bound

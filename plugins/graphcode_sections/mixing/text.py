@@ -1,0 +1,211 @@
+"""A character mixer for text, which is best on sorted lines.
+
+A byte is eight decisions. Where a line still repeats the one above, or a long match runs, one
+decision first asks whether that goes on, so shared prefixes cost little time.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphcode_core.protocols import check_limit, compiled, kernel, record
+from graphcode_core.protocols.coders import Channel, is_decoding
+from graphcode_sections.mixing.integers import code_size, require
+from graphcode_sections.mixing.mixer import (
+    STRIDE,
+    Mixer,
+    decide,
+    digits,
+    join,
+    new_mixer,
+    set_features,
+    set_key,
+)
+
+_END = b"\xff"  # of a text; UTF-8 never holds it
+_ORDERS = 7  # the contexts that are the last 0, 1, 2 ... bytes
+_WORD, _WORDS, _SHAPE, _ABOVE, _MATCH, _CONTEXTS = range(_ORDERS, _ORDERS + 6)
+_FEATURES = 6
+_SHORTEST_MATCH, _LONG_MATCH, _LONGEST_MATCH = 4, 24, 4096
+_NO_BYTE = 256
+_GUESS_NODES = 256
+_SHARING_GATE, _MATCHING_GATE = 18, 19  # the gates before are by what the two guesses say
+
+
+class _Text(NamedTuple):
+    """`latest` has the position that last followed each hash of a few bytes."""
+
+    state: Any
+    data: NDArray[np.uint8]
+    keys: NDArray[np.int64]
+    latest: NDArray[np.int64]
+
+
+class TextModel:
+    """Codes byte strings, and learns from each for the next.
+
+    Args:
+        size: about how many bytes there will be in all, which sizes the tables.
+        line_end: the byte that ends a line.
+    """
+
+    def __init__(self, size: int, line_end: bytes = b"\n") -> None:
+        self.mixer = new_mixer(_CONTEXTS, _FEATURES, 8 * size)
+        self._line_end = line_end[0]
+
+    def code(self, channel: Channel, data: bytes, length: int) -> bytes:
+        """Code `data`, whose `length` the decoder knows, and return it."""
+        check_limit("unpacked bytes", length)
+        state = record(
+            line_end=self._line_end,
+            done=0,
+            line=0,  # where it starts
+            above=0,  # the position in the line before that is under way in this one
+            sharing=0,  # whether the two have agreed so far
+            match=0,
+            matched=0,
+            word=0,
+            last_word=0,
+            shape=0,
+            run=0,
+        )
+        buffer = np.zeros(length, np.uint8)
+        if not is_decoding(channel):
+            buffer[:] = np.frombuffer(data, np.uint8)
+        latest = np.zeros(1 << min(length.bit_length() + 1, 22), np.int64)
+        text = _Text(state, buffer, np.zeros(_CONTEXTS, np.int64), latest)
+        while state.done < length:
+            _code_bytes(channel, self.mixer, text, min(state.done + STRIDE, length))
+        return buffer.tobytes()
+
+
+def code_bytes(channel: Channel, data: bytes = b"", line_end: bytes = b"\n") -> bytes:
+    """Code one byte string with its length, and return it."""
+    length = code_size(channel, len(data))
+    return TextModel(length, line_end).code(channel, data, length) if length else b""
+
+
+def code_texts(channel: Channel, texts: Sequence[str] = ()) -> list[str]:
+    """Code any number of texts, and return them."""
+    data = b"".join(text.encode(errors="surrogatepass") + _END for text in texts)
+    *lines, rest = code_bytes(channel, data, _END).split(_END)
+    try:
+        decoded = [line.decode(errors="surrogatepass") for line in lines]
+    except UnicodeError:
+        decoded = []
+    require(not rest and len(decoded) == len(lines))
+    return decoded
+
+
+@kernel
+def _code_bytes(channel: Channel, mixer: Mixer, text: _Text, stop: int) -> None:
+    state, data = text.state, text.data
+    while state.done < stop:
+        above = np.int64(data[state.above]) if state.above < state.line else _NO_BYTE
+        expected = np.int64(data[state.match]) if state.matched else _NO_BYTE
+        _find_keys(text, above, expected)
+        byte = _code_byte(channel, mixer, text, above, expected)
+        data[state.done] = byte
+        state.done += 1
+        _follow_lines(state, byte, above)
+        _follow_words(state, byte)
+        _follow_match(text, byte == expected)
+
+
+@compiled(inline=True)
+def _find_keys(text: _Text, above: int, expected: int) -> None:
+    state, keys = text.state, text.keys
+    for order in range(1, _ORDERS):
+        byte = np.int64(text.data[state.done - order]) if order <= state.done else 0
+        keys[order] = join(keys[order - 1] + 1, byte)
+    keys[_WORD] = join(state.word, 1)
+    keys[_WORDS] = join(state.word, state.last_word)
+    keys[_SHAPE] = join(state.shape & 0xFFFFFF, min(state.run, 30))
+    keys[_ABOVE] = join(above, state.sharing)
+    keys[_MATCH] = join(expected, digits(state.matched))
+
+
+@compiled(inline=True)
+def _code_byte(channel: Channel, mixer: Mixer, text: _Text, above: int, expected: int) -> int:
+    state, byte = text.state, np.int64(text.data[text.state.done])
+    column = _scaled(state.done - state.line)
+    if state.sharing or state.matched >= _LONG_MATCH:
+        guess = above if state.sharing else expected
+        agreed = 0.0 if expected == _NO_BYTE else 1.0 if expected == above else -1.0
+        set_features(mixer, 0, (0.0, 0.0, 0.0, agreed, _scaled(state.matched), column))
+        for context in range(_CONTEXTS):
+            set_key(mixer, context, text.keys[context] + _GUESS_NODES + guess)
+        set_key(mixer, 0, join(state.sharing, min(state.done - state.line, 30)))
+        set_key(mixer, _MATCH, join(digits(state.matched), expected == above))
+        gate = _SHARING_GATE if state.sharing else _MATCHING_GATE
+        if decide(channel, mixer, byte == guess, gate, 1.0):
+            return guess
+    node = np.int64(1)
+    for place in range(7, -1, -1):
+        over, ahead = _leaning(above, node, place), _leaning(expected, node, place)
+        sure = _scaled(state.matched)
+        set_features(
+            mixer, 0, (over * 1.0, over * 1.0 * state.sharing, ahead * sure, 0.0, sure, place / 4.0)
+        )
+        for context in range(_CONTEXTS):
+            set_key(mixer, context, text.keys[context] + node)
+        set_key(mixer, _MATCH, join(digits(state.matched), 3 * place + ahead + 2))
+        gate = (state.sharing * 3 + over + 1) * 3 + ahead + 1
+        node = 2 * node + decide(channel, mixer, byte >> place & 1 > 0, gate, 1.0)
+    return node & 0xFF
+
+
+@compiled(inline=True)
+def _scaled(length: int) -> float:
+    return digits(length) / 4.0
+
+
+@compiled(inline=True)
+def _leaning(guess: int, node: int, place: int) -> int:
+    """1 or -1 for the next bit of a guess that has been right so far, and otherwise 0."""
+    if guess == _NO_BYTE or (guess + 256) >> (place + 1) != node:
+        return 0
+    return 2 * (guess >> place & 1) - 1
+
+
+@compiled(inline=True)
+def _follow_lines(state: Any, byte: int, above: int) -> None:
+    if byte == state.line_end:
+        state.above, state.line, state.sharing = state.line, state.done, 1
+    else:
+        state.above += 1
+        state.sharing &= byte == above
+
+
+@compiled(inline=True)
+def _follow_words(state: Any, byte: int) -> None:
+    """The shape is the last few runs of bytes of one sort, with each punctuation mark its own."""
+    is_letter = ord("a") <= byte | 32 <= ord("z") or 128 <= byte < 255
+    is_digit = ord("0") <= byte <= ord("9")
+    if is_letter or is_digit:
+        state.word = join(state.word + 1, byte | 32)
+    elif state.word:
+        state.word, state.last_word = 0, state.word
+    sort = ord("0") if is_digit else ord("A") | byte & 32 if is_letter else byte
+    if sort == state.shape & 0xFF:
+        state.run += 1
+    else:
+        state.shape, state.run = (state.shape << 8 | sort) & 0xFFFFFFFF, 0
+
+
+@compiled(inline=True)
+def _follow_match(text: _Text, was_right: bool) -> None:
+    state, data = text.state, text.data
+    state.match += 1
+    state.matched = min(state.matched + 1, _LONGEST_MATCH) if was_right else 0
+    place = join(text.keys[_SHORTEST_MATCH - 1], np.int64(data[state.done - 1])) % len(text.latest)
+    earlier, text.latest[place] = text.latest[place], state.done
+    length = 0
+    while length < min(earlier, _LONG_MATCH) and (
+        data[earlier - 1 - length] == data[state.done - 1 - length]
+    ):
+        length += 1
+    if length > state.matched:
+        state.match, state.matched = earlier, length
