@@ -6,7 +6,8 @@ from graphcode_core.recipe.running import run
 from graphcode_core.registry import plugins, register
 from graphcode_core.testing import check
 from graphcode_core.tree import Tree, build_tree
-from graphcode_tasks.compression.compress import Compressed, compress, decompress
+from graphcode_tasks.compression.compress import Compressed, compress
+from graphcode_tasks.compression.decompress import decompress, verify
 from graphcode_tasks.compression.info import FileInfo, info
 from graphcode_tasks.compression.measure import Measurement, measure
 from graphcode_tasks.compression.train import train
@@ -45,5 +46,6 @@ __all__ = [
     "run",
     "select",
     "train",
+    "verify",
     "write",
 ]

@@ -1,7 +1,7 @@
 """Running one function on many items: here, in local processes, or on a Dask cluster."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -102,24 +102,33 @@ def _in_processes(function: Callable[[Any], Any], items: list[Any], jobs: int) -
 
 
 def _on_cluster(function: Callable[[Any], Any], items: list[Any], address: str) -> Any:
+    with cluster(address) as client:
+        futures = [client.submit(task.run, pure=False) for task in _tasks(function, items)]
+        yield from _with_notices_repeated(future.result() for future in futures)
+
+
+@contextmanager
+def cluster(address: str) -> Iterator[Any]:
+    """A Dask client. If the cluster fails within the block, the error says what to do."""
     with _connect(address) as client:
         from distributed import CancelledError, KilledWorker
+        from distributed.comm import CommClosedError
 
-        if not client.nthreads():
-            notice(f"The Dask scheduler at {address} has no workers yet. Waiting for one.")
         try:
-            futures = [client.submit(task.run, pure=False) for task in _tasks(function, items)]
-            yield from _with_notices_repeated(future.result() for future in futures)
-        except (CancelledError, OSError) as error:
-            if isinstance(error, OSError) and client.status == "running":
+            if not client.nthreads():
+                notice(f"The Dask scheduler at {address} has no workers yet. Waiting for one.")
+            yield client
+        except KilledWorker as error:
+            raise GraphcodeError(
+                f"One task killed several Dask workers, perhaps for lack of memory. ({error})"
+            ) from error
+        except Exception as error:
+            is_lost = isinstance(error, CancelledError | CommClosedError)
+            if not is_lost and client.status == "running":
                 raise
             raise GraphcodeError(
                 f"The connection to the Dask scheduler at {address} was lost. "
                 "Check that it is running, and run the command again."
-            ) from error
-        except KilledWorker as error:
-            raise GraphcodeError(
-                f"One task killed several Dask workers, perhaps for lack of memory. ({error})"
             ) from error
 
 

@@ -30,7 +30,7 @@ def test_a_stored_file_decodes(name):
 
 
 def test_every_built_in_coder_has_a_stored_file():
-    coders = {"+".join(part.name for part in parts) for parts in container._CODERS.values()}
+    coders = {"+".join(entry.name for entry in parts) for parts in container._CODERS.values()}
     assert {info(stored.FOLDER / f"{name}.gcz").coder for name in stored.CODERS} == coders - {
         "degree"
     }

@@ -11,6 +11,7 @@ import typer
 
 from graphcode_core import batch
 from graphcode_core.errors import GraphcodeError
+from graphcode_core.files.output import is_standard_output
 from graphcode_core.options import Argument, arguments
 from graphcode_core.protocols.tasks import Task
 
@@ -47,7 +48,7 @@ def _writes_to_stdout(options: list[Argument], given: dict[str, Any]) -> bool:
         path = given[argument.name]
         if path is None and argument.option.default_from and given["inputs"] == ["-"]:
             path = argument.option.default_from("-")
-        if argument.option.path == "output file" and path in ("-", "/dev/stdout", "/dev/fd/1"):
+        if argument.option.path == "output file" and is_standard_output(path):
             return True
     return False
 

@@ -21,6 +21,8 @@ _WINDOW_BYTES = 7
 _FULL = 2**56
 _NARROW = 2**48
 _RAREST = 2.0**-30
+_CHANCE_BITS = 16
+CERTAIN = 1 << _CHANCE_BITS
 
 
 class Channel(NamedTuple):
@@ -104,6 +106,23 @@ def _code_rare(channel: Channel, is_rare: bool, chance: float) -> bool:
         is_rare = state.low < cut
     _narrow(channel, 0 if is_rare else cut, cut if is_rare else state.width - cut)
     return is_rare
+
+
+@compiled(inline=True)
+def code_chance(channel: Channel, bit: bool, chance: int) -> bool:
+    """Code a decision that is true `chance` times in `CERTAIN`, with 0 < chance < CERTAIN.
+
+    It is faster than `code_bit`, as it neither divides nor branches on the outcome.
+    """
+    state = channel.state
+    if state.mode == COUNT:
+        state.bits += math.log2(CERTAIN / (chance if bit else CERTAIN - chance))
+        return bit
+    cut = (state.width >> _CHANCE_BITS) * chance
+    if state.mode == DECODE:
+        bit = state.low < cut
+    _narrow(channel, cut * (1 - bit), cut if bit else state.width - cut)
+    return bit
 
 
 @compiled

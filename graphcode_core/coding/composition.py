@@ -1,15 +1,16 @@
 """Turning a coder's name, such as `degree+triangle`, into something that codes."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from graphcode_core import registry
-from graphcode_core.coding.container import CoderPart
+from graphcode_core.coding.container import Entry
+from graphcode_core.coding.entries import blaming, entry_of, plugin_of
 from graphcode_core.coding.loop import IndependentCounts, TreeSession
 from graphcode_core.coding.marker import Marker
-from graphcode_core.errors import DamagedFileError, GraphcodeError, PluginError
+from graphcode_core.errors import GraphcodeError
 from graphcode_core.protocols.coders import (
     Coder,
     ContextModel,
@@ -18,6 +19,10 @@ from graphcode_core.protocols.coders import (
     WholeCoder,
     Wrapper,
 )
+from graphcode_core.protocols.plugin import PluginChoice
+
+# "degree+NAME:OPTION=VALUE", any other choice of one plugin, or a list of the two.
+CoderChoice = PluginChoice | Sequence[PluginChoice]
 
 
 @dataclass(frozen=True)
@@ -36,12 +41,14 @@ class Composition:
         return "+".join(plugin.name for plugin in self.plugins)
 
     @property
-    def parts(self) -> tuple[CoderPart, ...]:
+    def title(self) -> str:
+        """The name with any options."""
+        return "+".join(entry.title for entry in self.entries)
+
+    @property
+    def entries(self) -> tuple[Entry, ...]:
         """How a file names this coder."""
-        return tuple(
-            CoderPart(plugin.name, plugin.version, registry.package_of("coder", plugin.name) or "")
-            for plugin in self.plugins
-        )
+        return tuple(map(entry_of, self.plugins))
 
     def start(self, statistics: Statistics | None = None) -> Session:
         """A fresh session. Use it inside `blaming`."""
@@ -52,20 +59,16 @@ class Composition:
         counts = IndependentCounts() if self.outer is None else self.outer.start(statistics)
         return TreeSession(marker, counts, statistics)
 
-    @contextmanager
-    def blaming(self) -> Iterator[None]:
+    def blaming(self) -> AbstractContextManager[None]:
         """Turn whatever goes wrong in the coder into one line that names it."""
-        try:
-            yield
-        except (DamagedFileError, MemoryError):
-            raise
-        except Exception as error:
-            raise PluginError(f"The coder '{self.name}' failed: {_describe(error)}.") from error
+        return blaming("coder", self.name)
 
 
-def compose(name: str) -> Composition:
-    """The coder that a user's name stands for."""
-    match [registry.get("coder", part.strip()) for part in name.split("+")]:
+def compose(choice: CoderChoice) -> Composition:
+    """The coder that a user's choice stands for, with its options set."""
+    plugins = [registry.resolve("coder", part) for part in _parts(choice)]
+    name = "+".join(plugin.name for plugin in plugins)
+    match plugins:
         case [ContextModel() as model]:
             return Composition(None, model)
         case [WholeCoder() as whole]:
@@ -73,33 +76,35 @@ def compose(name: str) -> Composition:
         case [Wrapper() | WholeCoder(takes_contexts=True) as outer, ContextModel() as model]:
             return Composition(outer, model)
         case [Wrapper()]:
-            raise GraphcodeError(f"'{name}' wraps a context model. Write {name}+iid, for one.")
+            raise GraphcodeError(f"'{name}' wraps a context model. Write {name}+{_plainest()}.")
     raise GraphcodeError(
-        f"'{name}' does not compose. Write a wrapper or mix, a plus sign and one context model, "
-        "as in degree+triangle."
+        f"'{name}' does not compose. Write a wrapper or a whole coder that takes contexts, "
+        "a plus sign and one context model."
     )
 
 
-def recorded(parts: tuple[CoderPart, ...]) -> Composition:
+def recorded(entries: tuple[Entry, ...], at_hand: Sequence[object] = ()) -> Composition:
     """The coder that a file names, or an error that says what to install."""
-    for part in parts:
-        remedy = f"Install {part.package}" if part.package else "Register or install it"
-        if part.name not in registry.names("coder"):
-            raise PluginError(
-                f"The file needs the coder '{part.name}', which is missing. {remedy}."
-            )
-        installed = registry.get("coder", part.name).version
-        if installed != part.version:
-            raise PluginError(
-                f"The file needs version {part.version} of the coder '{part.name}', and version "
-                f"{installed} is installed. {remedy} in a release that has it."
-            )
-    return compose("+".join(part.name for part in parts))
+    return compose([plugin_of("coder", entry, at_hand) for entry in entries])
 
 
-def installed() -> list[Composition]:
+def _plainest() -> str:
+    return next((each.name for each in compositions() if each.outer is None), "MODEL")
+
+
+def _parts(choice: CoderChoice) -> Sequence[PluginChoice]:
+    if isinstance(choice, str):
+        return re.split(r"\+(?!\d)", choice)  # but not within a number such as 1e+3
+    if isinstance(choice, Mapping) and len(choice) == 1:
+        [(name, options)] = choice.items()
+        *outer, last = str(name).split("+")
+        return [*outer, {last: options}]
+    return choice if isinstance(choice, Sequence) else [choice]
+
+
+def compositions() -> list[Composition]:
     """Every working coder and composition, the simplest first."""
-    plugins = list(registry.working("coder"))
+    plugins = list(registry.installed("coder"))
     models = [plugin for plugin in plugins if isinstance(plugin, ContextModel)]
     models.sort(key=lambda model: (model.reach, getattr(model, "contexts", 0)))
     wrappers = [plugin for plugin in plugins if isinstance(plugin, Wrapper)]
@@ -114,18 +119,3 @@ def installed() -> list[Composition]:
             if whole.takes_contexts and model.contexts != 1  # one context tells it nothing
         ),
     ]
-
-
-def _describe(error: Exception) -> str:
-    if isinstance(error, GraphcodeError):
-        return str(error).rstrip(".")
-    if not type(error).__module__.startswith("numba"):
-        return f"{type(error).__name__}: {error}".rstrip(".")
-    lines = re.sub(r"\x1b\[[\d;]*m", "", str(error)).splitlines()
-    cause = next((line for line in lines if line.strip() and "Failed in" not in line), "")
-    places = re.findall(r'File "([^"]+)", line (\d+)', str(error))
-    where = f" ({places[-1][0]}, line {places[-1][1]})" if places else ""
-    return (
-        f"it does not compile: {cause.strip()}{where}. "
-        "A context model with `compiled = False` runs as plain Python"
-    )

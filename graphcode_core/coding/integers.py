@@ -1,10 +1,13 @@
 """An adaptive code for the integers around a graph: sizes, gaps between ids, loop flags."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.coding.channel import Channel, code_bit, code_uniform
 from graphcode_core.coding.refinement import STRIDE
+from graphcode_core.errors import DamagedFileError
 from graphcode_core.jit import compiled, kernel
 
 Integers = NDArray[np.int64]
@@ -14,11 +17,19 @@ _MODELLED_DIGITS = 3
 
 
 class IntegerCoder:
-    """Codes numbers below 2**40, learning their sizes and leading digits in each context."""
+    """Codes numbers below 2**40, learning their sizes and leading digits in each context.
 
-    def __init__(self, contexts: int = 1) -> None:
+    Given a section's `statistics`, it starts from what they hold under `key`, and learns there.
+    """
+
+    def __init__(
+        self, contexts: int = 1, statistics: dict[str, NDArray[Any]] | None = None, key: str = ""
+    ) -> None:
         # By context, number of digits, and the digits so far (0 while counting them).
-        self._seen = np.zeros((contexts, _MOST_DIGITS + 1, 1 << _MODELLED_DIGITS, 2))
+        fresh = np.zeros((contexts, _MOST_DIGITS + 1, 1 << _MODELLED_DIGITS, 2))
+        self._seen = fresh if statistics is None else statistics.setdefault(key, fresh)
+        if (self._seen.shape, self._seen.dtype) != (fresh.shape, fresh.dtype):
+            raise DamagedFileError(f"The model's array '{key}' has the wrong shape.")
 
     def code_all(self, channel: Channel, values: Integers, contexts: Integers) -> None:
         """Code `values`, which are filled in when decoding."""
@@ -26,16 +37,16 @@ class IntegerCoder:
             part = slice(first, first + STRIDE)
             _code_integers(channel, values[part], contexts[part], self._seen)
 
+    @staticmethod
+    def digits(numbers: NDArray[np.integer]) -> Integers:
+        """How many binary digits each number has: a context for what goes with it."""
+        return np.frexp(numbers)[1].astype(np.int64)
+
     def code(self, channel: Channel, value: int = 0, context: int = 0) -> int:
         """Code one number."""
         values = np.array([value], np.int64)
         _code_integers(channel, values, np.array([context], np.int64), self._seen)
         return int(values[0])
-
-
-def digits(numbers: NDArray[np.integer]) -> Integers:
-    """How many binary digits each number has: a context for what goes with it."""
-    return np.frexp(numbers)[1].astype(np.int64)
 
 
 @kernel

@@ -6,24 +6,30 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphcode_core.coding.channel import counted_bits, counter
-from graphcode_core.coding.composition import Composition, compose
+from graphcode_core.coding.composition import CoderChoice, Composition, compose, recorded
+from graphcode_core.coding.model_file import Model
 from graphcode_core.graph import Graph
-from graphcode_core.protocols.coders import Statistics, WholeCoder
+from graphcode_core.protocols.coders import WholeCoder
 
 
 def structure_bits(
-    graphs: Sequence[Graph], coder: Composition, statistics: Statistics | None = None
+    graphs: Sequence[Graph], coder: Composition, model: Model | None = None
 ) -> float:
     """The bits that a coder spends on graphs, one after another, given their sizes."""
     channel = counter()
     with coder.blaming():
-        session = coder.start(statistics)
+        session = coder.start(model and model._learned())
         for graph in graphs:
             session.encode(channel, graph)
     return counted_bits(channel)
 
 
-def graph_bits(graph: Graph, coder: str, labelled: bool) -> float:
+def coder_of(model: Model) -> Composition:
+    """The coder that a model was trained for."""
+    return recorded(model._coder)
+
+
+def graph_bits(graph: Graph, coder: CoderChoice, labelled: bool) -> float:
     """The length of a code for a graph on a known number of vertices.
 
     If `labelled`, it also tells which vertex is which. Of the n! ways, the tree leaves only

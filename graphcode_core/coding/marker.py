@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, ClassVar, Protocol
 
-from graphcode_core.coding.level import MAX_CONTEXTS, Level, new_level
+from graphcode_core.coding.level import MAX_CONTEXTS, Level
 from graphcode_core.errors import PluginError
 from graphcode_core.feedback import progress
 from graphcode_core.jit import Kernel

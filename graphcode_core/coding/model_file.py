@@ -1,4 +1,4 @@
-"""A trained model: a coder's statistics, in a versioned file of plain numbers."""
+"""A trained model: what a coder and its sections learned, in a file of plain numbers."""
 
 import gzip
 import hashlib
@@ -11,14 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from graphcode_core.coding.container import MODEL_HASH_BYTES, CoderPart
+from graphcode_core.coding.container import MODEL_HASH_BYTES, Entry
 from graphcode_core.errors import DamagedFileError, GraphcodeError
 from graphcode_core.files.output import FilePath
 from graphcode_core.files.source import read_bytes
 from graphcode_core.protocols.coders import Statistics
 
 _MAGIC = b"GCM"
-_VERSION = 1
+_VERSION = 2
+_SECTION = "section\t"  # begins the name of a section's array, and another tab ends its title
 _DIGEST_BYTES = 32
 _NUMBER_TYPES = {
     np.dtype(f"<{code}").str
@@ -31,13 +32,22 @@ class Model:
     """What `train` learned. `data` is the model file, and `hash` is what names it in a `.gcz`."""
 
     graphs: int
-    _coder: tuple[CoderPart, ...] = field(repr=False)
+    _coder: tuple[Entry, ...] = field(repr=False)
     _statistics: Statistics = field(repr=False)
     _path: str | None = field(default=None, repr=False)
 
     @property
     def coder(self) -> str:
-        return "+".join(part.name for part in self._coder)
+        return "+".join(entry.title for entry in self._coder)
+
+    def _learned(self, section: Entry | None = None) -> dict[str, Any]:
+        """A copy of what one section has learned, or else the coder."""
+        prefix = "" if section is None else section_prefix(section)
+        return {
+            name.removeprefix(prefix): array.copy()
+            for name, array in self._statistics.items()
+            if name.startswith(prefix) and (section or not name.startswith(_SECTION))
+        }
 
     @cached_property
     def data(self) -> bytes:
@@ -52,8 +62,12 @@ class Model:
         layout = {name: [array.dtype.str, array.shape] for name, array in arrays.items()}
         if not {kind for kind, _ in layout.values()} <= _NUMBER_TYPES:
             raise GraphcodeError(f"The statistics of '{self.coder}' are not arrays of numbers.")
-        header = json.dumps({"coder": self._coder, "graphs": self.graphs, "arrays": layout})
-        body = _MAGIC + bytes([_VERSION]) + header.encode() + b"\n"
+        # A model that version 1 can hold stays in it, since files know a model by its hash.
+        has_options = any(entry.settings for entry in self._coder)
+        is_new = has_options or any(name.startswith(_SECTION) for name in arrays)
+        coder = [entry if is_new else entry[:-1] for entry in self._coder]
+        header = json.dumps({"coder": coder, "graphs": self.graphs, "arrays": layout})
+        body = _MAGIC + bytes([_VERSION if is_new else 1]) + header.encode() + b"\n"
         body += b"".join(array.tobytes() for array in arrays.values())
         return body + hashlib.sha256(body).digest()
 
@@ -66,6 +80,11 @@ class Model:
 
     def __str__(self) -> str:
         return f"Model {self.hash}: {self.coder}, trained on {self.graphs:,} graphs"
+
+
+def section_prefix(section: Entry) -> str:
+    """What the names of a section's arrays begin with."""
+    return f"{_SECTION}{section.title}\t"
 
 
 def load_model(model: "Model | FilePath") -> Model:
@@ -99,5 +118,5 @@ def _parse(content: bytes, path: str) -> Model:
         if not np.isfinite(array).all():
             raise ValueError(f"'{name}' holds a number that is not finite")
         statistics[name], offset = array.copy(), offset + array.nbytes
-    coder = tuple(CoderPart(*part) for part in header["coder"])
+    coder = tuple(Entry(*part) for part in header["coder"])
     return Model(header["graphs"], coder, statistics, path)

@@ -11,7 +11,7 @@ from graphcode_core.wording import aligned, counted, listed
 
 if TYPE_CHECKING:
     from graphcode_core.graph import Column, Graph
-    from graphcode_core.jit import compiled, kernel, record
+    from graphcode_core.jit import Record, Records, compiled, kernel, record
 else:
 
     def __getattr__(name: str) -> Any:
@@ -29,6 +29,8 @@ __all__ = [
     "GraphcodeError",
     "Plugin",
     "PluginError",
+    "Record",
+    "Records",
     "aligned",
     "check_limit",
     "collect_notices",

@@ -5,13 +5,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar, Literal
 
-from graphcode_core.files.output import FilePath, atomic_write, check_output, write_bytes
+from graphcode_core.coding.container import Container, unpack
+from graphcode_core.files.output import (
+    FilePath,
+    atomic_write,
+    check_output,
+    inheriting,
+    is_standard_output,
+    write_bytes,
+)
 from graphcode_core.files.source import read_bytes
-from graphcode_core.parallel import check_jobs, parallel_map
+from graphcode_core.parallel import check_jobs, cluster, parallel_map
 from graphcode_core.protocols.plugin import Plugin, PluginChoice
 from graphcode_core.registry import installed, options_of, package_of, resolve
 
 __all__ = [
+    "Container",
     "FilePath",
     "Jobs",
     "Option",
@@ -19,13 +28,18 @@ __all__ = [
     "Scheduler",
     "Task",
     "atomic_write",
+    "check_jobs",
     "check_output",
+    "cluster",
+    "inheriting",
     "installed",
+    "is_standard_output",
     "options_of",
     "package_of",
     "parallel_map",
     "read_bytes",
     "resolve",
+    "unpack",
     "write_bytes",
 ]
 

@@ -18,10 +18,17 @@ class Decompress(Task):
     """Write out what a .gcz file holds."""
 
     name = "decompress"
-    function = "graphcode_tasks.compression.compress:decompress"
+    function = "graphcode_tasks.compression.decompress:decompress"
 
     def perform(self, *inputs: Any, **options: Any) -> Any:
-        return resolve_name("graphcode_tasks.compression.compress:restore")(*inputs, **options)
+        return resolve_name("graphcode_tasks.compression.decompress:restore")(*inputs, **options)
+
+
+class Verify(Task):
+    """Test that a .gcz file decodes to what was stored, without writing anything."""
+
+    name = "verify"
+    function = "graphcode_tasks.compression.decompress:verify"
 
 
 class Info(Task):
@@ -78,6 +85,7 @@ def graphcode_task() -> list[Task]:
     return [
         Compress(),
         Decompress(),
+        Verify(),
         Info(),
         Measure(),
         Train(),

@@ -9,17 +9,19 @@ from pathlib import Path
 from statistics import fmean
 from typing import Annotated, Any, Literal, NamedTuple, get_args
 
-from graphcode_core import registry
-from graphcode_core.coding.composition import compose
-from graphcode_core.coding.length import structure_bits
-from graphcode_core.errors import GraphcodeError, suggest
-from graphcode_core.files.output import FilePath, check_writable, write_bytes
-from graphcode_core.graph import Graph
-from graphcode_core.parallel import parallel_map
-from graphcode_core.protocols.tasks import Jobs, Option, Scheduler
-from graphcode_core.wording import aligned
+from graphcode_core.protocols import Graph, GraphcodeError, aligned, suggest
+from graphcode_core.protocols.engine import compose, learn, structure_bits
+from graphcode_core.protocols.tasks import (
+    FilePath,
+    Jobs,
+    Option,
+    Scheduler,
+    check_output,
+    parallel_map,
+    resolve,
+    write_bytes,
+)
 from graphcode_tasks.compression.choice import PAPER_CODERS
-from graphcode_tasks.compression.train import train
 
 Family = Literal["erdos-renyi", "barabasi-albert", "watts-strogatz"]
 
@@ -108,7 +110,7 @@ def learning_experiment(
         raise GraphcodeError("A mean degree must be even, positive and below the vertices.")
     table, picture = Path(output, "learning.json"), Path(output, "learning.png")
     for path in table, picture:
-        check_writable(path, force)
+        check_output(path, force)
     wanted = [(sweep, _Setting(family, *shape)) for family in families for sweep, *shape in shapes]
     settings = list(dict.fromkeys(setting for _, setting in wanted))
     work = partial(_learned_bits, coders, training_graphs, test_graphs, rewiring, seed)
@@ -121,7 +123,7 @@ def learning_experiment(
         ]
     )
     write_bytes(table, dumps(result.to_dict(), indent=2).encode(), force)
-    drawn = registry.get("report", "learning-plot").render(result.to_dict(), picture)
+    drawn = resolve("report", "learning-plot").render(result.to_dict(), picture)
     write_bytes(picture, drawn[picture.name], force)
     return result
 
@@ -133,7 +135,7 @@ def _learned_bits(
     graphs = [_draw(setting, rewiring, chance) for _ in range(training + tests)]
     bits = {}
     for coder in coders:
-        learned = train(graphs[:training], coder=coder)._statistics
+        learned = learn(graphs[:training], compose(coder))
         bits[coder] = fmean(
             structure_bits([each], compose(coder), learned) for each in graphs[training:]
         )

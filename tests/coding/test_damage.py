@@ -5,9 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from graphcode_core import Graph, GraphcodeError, PluginError, compress, decompress, info
-from graphcode_core.coding.container import CoderPart, unpack
-from graphs import random_graphs
+from graphcode_core import (
+    DamagedFileError,
+    Graph,
+    GraphcodeError,
+    PluginError,
+    compress,
+    decompress,
+    info,
+)
+from graphcode_core.coding.container import Entry, unpack
+from graphcode_core.graph.sources import as_list
+from graphs import named, random_graphs
 
 pytestmark = pytest.mark.bounds
 GRAPHS = [
@@ -34,7 +43,9 @@ def mutations(data, random, count):
     """Files with a valid checksum and a payload or counts that are not what was written."""
     original = unpack(data)
     for _ in range(count):
-        payload = bytearray(original.payload)
+        payloads = [original.payload, *(stream.payload for stream in original.sections)]
+        target = random.integers(len(payloads))
+        payload = bytearray(payloads[target])
         start = random.integers(len(payload))
         match random.integers(4):
             case 0:
@@ -47,11 +58,14 @@ def mutations(data, random, count):
                 payload = random.bytes(random.integers(300))
         counts = {"vertices": int(random.integers(60)), "edges": int(random.integers(200))}
         changed = counts if random.random() < 0.3 else {}
-        yield replace(original, payload=bytes(payload), **changed).pack()
+        payloads[target] = bytes(payload)
+        streams = zip(original.sections, payloads[1:], strict=True)
+        sections = tuple(stream._replace(payload=each) for stream, each in streams)
+        yield replace(original, payload=payloads[0], sections=sections, **changed).pack()
 
 
 @pytest.mark.parametrize("coder", ["iid", "degree+four-motif", "mix", "mix+triangle"])
-def test_random_payloads_give_a_graph_or_say_that_they_are_damaged(coder):
+def test_random_payloads_give_the_stored_graph_or_an_error(coder):
     random = np.random.default_rng(0)
     for source, labels in [
         (GRAPHS[0], False),
@@ -59,20 +73,23 @@ def test_random_payloads_give_a_graph_or_say_that_they_are_damaged(coder):
         (GRAPHS[1], True),
         (GRAPHS, True),
     ]:
-        for data in mutations(compress(source, coder=coder, labels=labels).data, random, 150):
+        intact = compress(source, coder=coder, labels=labels).data
+        for data in mutations(intact, random, 150):
             try:
                 decoded = decompress(data)
             except GraphcodeError as error:
-                assert not isinstance(error, PluginError), error  # that is how a bad index shows
+                cause = error.__cause__ or error  # a bad index would show as a plugin's failure
+                assert isinstance(cause, DamagedFileError) or not isinstance(error, PluginError)
             else:
-                graphs = decoded if isinstance(decoded, list) else [decoded]
-                assert sum(len(graph.edges) for graph in graphs) == info(data).edges
+                assert list(map(named, as_list(decoded))) == list(
+                    map(named, as_list(decompress(intact)))
+                )
 
 
 def test_random_headers_are_read_or_refused():
     random = np.random.default_rng(1)
     for _ in range(3000):
-        start = b"GCZ\x01" + bytes([random.choice([1, 0xFF])])
+        start = b"GCZ" + bytes([random.choice([1, 2]), random.choice([1, 0xFF])])
         with suppress(GraphcodeError):
             assert info(sealed(start + random.bytes(random.integers(2, 20)))).vertices >= 0
 
@@ -83,8 +100,8 @@ def test_random_headers_are_read_or_refused():
         ({"vertices": 5_000_000_000}, "5,000,000,000 vertices"),
         ({"vertices": 10**6, "edges": 10**11}, "limit is 1,000,000,000"),
         ({"graphs": 10**12}, "graphs"),
-        ({"coder": (CoderPart("absent", 1, "graphcode-absent"),)}, "Install graphcode-absent"),
-        ({"coder": (CoderPart("iid", 7),)}, "version 7 of the coder 'iid'"),
+        ({"coder": (Entry("absent", 1, "graphcode-absent"),)}, "Install graphcode-absent"),
+        ({"coder": (Entry("iid", 7),)}, "version 7 of the coder 'iid'"),
     ],
 )
 def test_a_header_that_cannot_be_served_is_explained(changes, message):
@@ -93,7 +110,7 @@ def test_a_header_that_cannot_be_served_is_explained(changes, message):
         decompress(replace(container, **changes).pack())
 
 
-@pytest.mark.parametrize(("place", "byte"), [(3, 2), (4, 0x39), (5, 0x10)])
+@pytest.mark.parametrize(("place", "byte"), [(3, 3), (4, 0x39), (5, 0x10)])
 def test_a_newer_version_coder_or_section_asks_for_an_upgrade(place, byte):
     body = bytearray(compress(Graph(3), coder="iid").data[:-4])
     body[place] = byte

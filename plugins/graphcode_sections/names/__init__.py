@@ -1,1 +1,43 @@
-"""Vertex names."""
+"""Vertex names: the sorted set of them, then which vertex has which."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphcode_core.protocols import Graph, hookimpl
+from graphcode_core.protocols.coders import Channel
+from graphcode_core.protocols.sections import Part, Section
+from graphcode_sections.names.permutation import decode_labels, encode_labels
+from graphcode_sections.names.texts import NameCoder, name_order
+
+
+class Names(Section):
+    """The names of the vertices, which from then on are numbered in their order."""
+
+    name, needs, stage = "names", ("names",), 20
+
+    def arrange(self, graph: Graph) -> NDArray[np.integer]:
+        return name_order(graph)
+
+    def code(
+        self, channel: Channel, parts: Sequence[Part], statistics: dict[str, Any]
+    ) -> list[Part]:
+        coder, coded = NameCoder(statistics), []
+        for part in parts:
+            if part.places is None:
+                names = coder.decode(channel, part.known.vertices)
+                named = part.renumbered(np.argsort(decode_labels(channel, part.known, part.ties)))
+            else:
+                named = part.renumbered(np.argsort(part.places))
+                names = named.source and named.source.names
+                coder.encode(channel, names)
+                encode_labels(channel, part.known, part.ties, part.places)
+            coded.append(named.knowing(named.known.replace(names=names)))
+        return coded
+
+
+@hookimpl
+def graphcode_section() -> Section:
+    return Names()

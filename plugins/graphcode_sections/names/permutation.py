@@ -14,15 +14,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.coding.channel import Channel, code_bit, code_uniform, encoder, is_decoding
-from graphcode_core.coding.integers import digits
-from graphcode_core.coding.level import Numbers
-from graphcode_core.coding.refinement import Adjacency, adjacency
-from graphcode_core.errors import DamagedFileError
-from graphcode_core.feedback import progress
-from graphcode_core.graph import Graph
-from graphcode_core.jit import compiled, kernel, record
-from graphcode_sections.names.ranks import all_unused, rank_of, take_label
+from graphcode_core.protocols import DamagedFileError, Graph, compiled, kernel, progress, record
+from graphcode_core.protocols.coders import (
+    Channel,
+    adjacency,
+    code_bit,
+    code_uniform,
+    encoder,
+    is_decoding,
+)
+from graphcode_core.protocols.sections import Adjacency, IntegerCoder
+from graphcode_sections.names.ranks import Numbers, all_unused, rank_of, take_label
 
 _PLAIN, _TIES, _LOCAL = range(3)
 _STRIDE = 1 << 15
@@ -109,7 +111,7 @@ def _code_labels(
         record(done=0, queued=0, root=0),
         lists,
         ties.astype(np.int32),
-        digits(np.diff(lists.starts)),
+        IntegerCoder.digits(np.diff(lists.starts)),
         vertices,
         np.zeros(count, np.int32),
         np.full(32, _NONE, np.int32),

@@ -1,9 +1,11 @@
 """The labels not yet given out, as a Fenwick tree: ranks among them in O(log n)."""
 
 import numpy as np
+from numpy.typing import NDArray
 
-from graphcode_core.coding.level import Numbers
-from graphcode_core.jit import compiled
+from graphcode_core.protocols import compiled
+
+Numbers = NDArray[np.int32]
 
 
 def all_unused(labels: int) -> Numbers:

@@ -8,35 +8,29 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.coding.channel import Channel, code_uniform
-from graphcode_core.coding.integers import IntegerCoder
-from graphcode_core.coding.refinement import STRIDE
-from graphcode_core.errors import DamagedFileError, GraphcodeError
-from graphcode_core.graph import Graph
-from graphcode_core.jit import kernel
-from graphcode_core.limits import LIMITS, check_limit
+from graphcode_core.protocols import DamagedFileError, Graph, GraphcodeError, check_limit, kernel
+from graphcode_core.protocols.coders import Channel, code_uniform
+from graphcode_core.protocols.sections import IntegerCoder
 
 _FROM_ZERO, _FROM_ONE, _GAPS, _TEXT = range(4)
+_STRIDE = 1 << 18
 _LARGEST_GAP = 2**38
 _LZMA = [{"id": lzma.FILTER_LZMA2, "preset": 9, "dict_size": 1 << 22, "pb": 0}]
 
 Names = NDArray[Any] | None
 
 
-def sorted_by_name(graph: Graph) -> tuple[Graph, NDArray[np.integer]]:
-    """The graph renumbered in the order of its names, and the old number of each vertex."""
+def name_order(graph: Graph) -> NDArray[np.integer]:
+    """The vertices in the order of their names."""
     if graph.names is None:
-        return graph, np.arange(graph.vertices)
-    if graph.names.dtype == object:
-        keys = [_sort_key(name) for name in graph.names]
-        order = np.array(sorted(range(graph.vertices), key=keys.__getitem__), np.int64)
-    else:
-        order = np.argsort(graph.names, kind="stable")
-    renumbered = np.argsort(order).astype(np.int32)[graph.pairs()]
-    return Graph(graph.vertices, renumbered, names=graph.names[order]), order
+        return np.arange(graph.vertices)
+    if graph.names.dtype != object:
+        return np.argsort(graph.names, kind="stable")
+    keys = [_sort_key(name) for name in graph.names]
+    return np.array(sorted(range(graph.vertices), key=keys.__getitem__), np.int64)
 
 
-def pack_text(names: Names) -> bytes:
+def _pack_text(names: Names) -> bytes:
     """Names as compressed JSON, or nothing if they are coded as numbers."""
     if names is None:
         return b""
@@ -49,12 +43,14 @@ def pack_text(names: Names) -> bytes:
 class NameCoder:
     """Codes the names of a file's graphs, one after another."""
 
-    def __init__(self) -> None:
-        self._kinds, self._starts, self._gaps = IntegerCoder(), IntegerCoder(), IntegerCoder()
+    def __init__(self, statistics: dict[str, Any]) -> None:
+        self._kinds, self._starts, self._gaps = (
+            IntegerCoder(1, statistics, key) for key in ("kinds", "starts", "gaps")
+        )
 
-    def encode(self, channel: Channel, names: Names, text: bytes) -> None:
-        """Code sorted names, given their `pack_text`."""
-        if text:
+    def encode(self, channel: Channel, names: Names) -> None:
+        """Code sorted names."""
+        if text := _pack_text(names):
             self._kinds.code(channel, _TEXT)
             self._starts.code(channel, len(text))
             _code_bytes(channel, np.frombuffer(bytearray(text), np.uint8))
@@ -106,8 +102,10 @@ def _unpack_text(packed: bytes, vertices: int) -> list[Any]:
 
     try:
         unpacker = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=_LZMA)
-        text = unpacker.decompress(packed, LIMITS["unpacked bytes"] + 1)
-        check_limit("unpacked bytes", len(text))
+        text = bytearray(unpacker.decompress(packed, _STRIDE))
+        while not (unpacker.eof or unpacker.needs_input):
+            text += unpacker.decompress(b"", _STRIDE)
+            check_limit("unpacked bytes", len(text))
         names = restored(json.loads(text.decode(errors="surrogatepass")))
     except (lzma.LZMAError, json.JSONDecodeError, UnicodeError, RecursionError) as error:
         raise DamagedFileError("The vertex names are not valid.") from error
@@ -117,8 +115,8 @@ def _unpack_text(packed: bytes, vertices: int) -> list[Any]:
 
 
 def _code_bytes(channel: Channel, data: NDArray[np.uint8]) -> None:
-    for first in range(0, len(data), STRIDE):
-        _code_some_bytes(channel, data[first : first + STRIDE])
+    for first in range(0, len(data), _STRIDE):
+        _code_some_bytes(channel, data[first : first + _STRIDE])
 
 
 @kernel

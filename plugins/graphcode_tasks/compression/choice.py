@@ -1,26 +1,82 @@
 """Which coders `auto`, `best` and the experiments try."""
 
 import math
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from graphcode_core.coding.composition import Composition, compose, installed
-from graphcode_core.errors import PluginError
-from graphcode_core.feedback import notice
-from graphcode_core.graph import Graph
+from graphcode_core.protocols import Graph, GraphcodeError, PluginError, notice
+from graphcode_core.protocols.engine import (
+    CoderChoice,
+    Composition,
+    Model,
+    Packed,
+    as_list,
+    coder_of,
+    compose,
+    compositions,
+    encode,
+)
+from graphcode_core.protocols.sections import Section
+from graphcode_core.protocols.tasks import unpack
 
 Result = TypeVar("Result")
 
 _PAPER_MODELS = ("iid", "triangle", "common-neighbours", "four-motif")
 PAPER_CODERS = (*_PAPER_MODELS, *(f"degree+{model}" for model in _PAPER_MODELS))
 
+_MOST_IDLE = 1000  # vertices beyond four an edge, above which rivals only cost time
 _TINY = 50  # edges up to which any context model may beat `mix` by a byte
 
 # A coder is skipped if it would walk more paths than both of these: in all, and per edge.
 _MANY_PATHS = 2e9
 _MANY_PATHS_PER_EDGE = 1000
+
+
+class Packer(NamedTuple):
+    """Compresses with the coder that the user named, or with the best of those that it tries."""
+
+    coder: Composition | Literal["auto", "best"]
+    model: Model | None = None
+    verify: bool = False
+
+    def pack(
+        self,
+        source: Graph | list[Graph],
+        sections: Sequence[Section],
+        files: Mapping[str, bytes] | None = None,
+    ) -> Packed:
+        """The shortest file found."""
+
+        def attempt(coder: Composition) -> Packed:
+            return encode(
+                source, coder, sections, model=self.model, files=files, verify=self.verify
+            )
+
+        if isinstance(self.coder, Composition):
+            return attempt(self.coder)
+        if self.coder == "best":
+            attempts = list(try_affordable(as_list(source), attempt).values())
+        else:
+            attempts = [attempt(compose("mix"))]
+            structure_bytes = len(unpack(attempts[0].data).payload)
+            attempts += map(attempt, _simple_rivals(as_list(source), structure_bytes))
+        return min(attempts, key=lambda packed: len(packed.data))
+
+
+def named_coder(
+    choice: CoderChoice, model: Model | None = None
+) -> Composition | Literal["auto", "best"]:
+    """The coder that the user or their model names, or how to choose one."""
+    if choice in ("auto", "best"):
+        return coder_of(model) if model else "auto" if choice == "auto" else "best"
+    coder = compose(choice)
+    if model and coder.name != coder_of(model).name:
+        raise GraphcodeError(
+            f"The model is for the coder '{model.coder}', not '{coder.name}'. Leave out --coder."
+        )
+    return coder_of(model) if model else coder
 
 
 def try_affordable(
@@ -29,7 +85,7 @@ def try_affordable(
     """Try every installed coder, but for those that fail or would take far too long."""
     size = sum(graph.vertices + len(graph.edges) for graph in graphs)
     allowed = max(_MANY_PATHS, _MANY_PATHS_PER_EDGE * size)
-    coders = installed()
+    coders = compositions()
     reaches = {coder.name: coder.model.reach if coder.model else 0 for coder in coders}
     paths = {reach: sum(_paths(graph, reach) for graph in graphs) for reach in {*reaches.values()}}
     for reach in sorted(reach for reach in paths if paths[reach] > allowed):
@@ -64,14 +120,12 @@ def _paths(graph: Graph, length: int) -> float:
     return float(walks.sum()) / 2**length
 
 
-def default_coder() -> Composition:
-    """The coder that `auto` starts with."""
-    return compose("mix")
-
-
-def simple_rivals(graphs: Sequence[Graph], payload_bytes: int) -> list[Composition]:
+def _simple_rivals(graphs: Sequence[Graph], payload_bytes: int) -> list[Composition]:
     """The simple coders that might still beat a payload of the default coder."""
-    if 0 < sum(len(graph.edges) for graph in graphs) <= _TINY:
+    edges = sum(len(graph.edges) for graph in graphs)
+    if sum(graph.vertices for graph in graphs) > _MOST_IDLE + 4 * edges:
+        return []
+    if 0 < edges <= _TINY:
         return list(map(compose, _PAPER_MODELS))
     least = sum(_random_graph_bits(graph) for graph in graphs)
     return [compose("iid")] if 8 * (payload_bytes + 2) > least else []

@@ -1,27 +1,26 @@
-"""Compressing graphs to `.gcz` files, and back."""
+"""Compressing graphs to `.gcz` files."""
 
-from dataclasses import dataclass, field, replace
+import sys
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
-import numpy as np
-
-from graphcode_core import registry
-from graphcode_core.coding.composition import Composition, compose, recorded
-from graphcode_core.coding.container import Container, unpack
-from graphcode_core.coding.model_file import Model, load_model
-from graphcode_core.coding.payload import decode_payload, encode_payload
-from graphcode_core.errors import DamagedFileError, GraphcodeError, PluginError
-from graphcode_core.feedback import notice
-from graphcode_core.files.graphs import write, writer_for
-from graphcode_core.files.output import FilePath, check_output, write_bytes
-from graphcode_core.graph import Graph
-from graphcode_core.graph.sources import as_list, load
-from graphcode_core.protocols.tasks import Option, read_bytes
-from graphcode_core.registry import PluginChoice
-from graphcode_sections.names.texts import sorted_by_name
-from graphcode_tasks.compression import choice
-from graphcode_tasks.compression.info import FileInfo, describe, info, opened
+from graphcode_core.protocols import GraphcodeError
+from graphcode_core.protocols.engine import CoderChoice, as_list, load, load_model
+from graphcode_core.protocols.tasks import (
+    FilePath,
+    Option,
+    check_output,
+    inheriting,
+    installed,
+    is_standard_output,
+    unpack,
+    write_bytes,
+)
+from graphcode_tasks.compression.choice import Packer, named_coder
+from graphcode_tasks.compression.info import FileInfo, describe, is_gcz
+from graphcode_tasks.compression.keeping import tell_lost, to_keep
+from graphcode_tasks.compression.options import Encoding, Format, Keep, ModelFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,213 +42,83 @@ class Compressed(FileInfo):
         return super().to_dict() | {"dropped": list(self.dropped)}
 
 
-@dataclass(frozen=True)
-class _Packed:
-    data: bytes
-    orders: list[np.ndarray]
-
-    def __len__(self) -> int:
-        return len(self.data)
+def _beside(source: str) -> str:
+    return "-" if source == "-" else f"{Path(source)}.gcz"
 
 
 def compress(
     source: Any,
     output: Annotated[
-        FilePath | None,
-        Option(
-            metavar="OUT.gcz", path="output file", default_from=lambda source: f"{Path(source)}.gcz"
-        ),
+        FilePath | None, Option(metavar="OUT.gcz", path="output file", default_from=_beside)
     ] = None,
     *,
-    coder: Annotated[
-        str, Option(check=lambda name: name in ("auto", "best") or compose(name))
-    ] = "auto",
+    keep: Keep = (),
     labels: bool = False,
     drop_loops: bool = False,
-    model: Annotated[
-        Model | FilePath | None, Option(metavar="FILE", path="input", check=load_model)
-    ] = None,
+    coder: Annotated[CoderChoice, Option(metavar="NAME", check=named_coder)] = "auto",
+    model: ModelFile = None,
     verify: bool = False,
-    format: Annotated[PluginChoice | None, Option(kind="format")] = None,
-    encoding: str | None = None,
+    format: Format = None,
+    encoding: Encoding = None,
     force: bool = False,
 ) -> Compressed:
     """Compress a graph, or a list of graphs into one collection.
 
+    In Python, `source` may also be a `Graph`, a NetworkX or igraph graph, a square matrix, a data
+    frame of edges, pairs of vertex names, or a list of any of these.
+
     Args:
-        source: a path, a `Graph`, a NetworkX or igraph graph, a square matrix, edges of shape
-            (m, 2) whose entries are vertex names, or a list of any of these.
-        output: the file to write, if any; "-" is standard output.
-        coder: "auto", "best", or a name such as "degree+triangle".
-        labels: keep the vertex names as well as the structure.
+        source: a graph file; - is standard input.
+        output: the file to write; - is standard output. The command's default is IN.gcz.
+        keep: what to keep beside the structure: all, or some of names, directions, repeats,
+            weights and attributes, with commas between. A section's name adds that section.
+        labels: keep the vertex names.
         drop_loops: leave out self-loops.
-        model: a trained model or its file. It also decides the coder.
-        verify: decode and compare before returning. A third party's coder always is.
-        format, encoding: of an input file, where they cannot be told from it.
-        force: overwrite `output`.
+        coder: auto, best, or a name such as degree+triangle or NAME:OPTION=VALUE.
+        model: a trained model. It also decides the coder.
+        verify: decode and compare before writing. A third party's plugin always is.
+        format: of the input, if it is not detected.
+        encoding: of the input's text, if it is not detected.
+        force: overwrite the output.
     """
     check_output(output, force, source, model)
+    _refuse_mistakes(source, output)
     trained = None if model is None else load_model(model)
-    named = _named_coder(coder, trained)
-    loaded = load(source, format, encoding)
-    graphs, dropped = as_list(loaded), _dropped(as_list(loaded), labels, drop_loops)
+    words, sections = to_keep([keep, *["names"] * labels])
+    packer = Packer(named_coder(coder, trained), trained, verify)
+    loaded = load(source, format, encoding, words)
+    graphs = [graph.keeping(words) for graph in as_list(loaded)]
+    loops = sum(len(graph.loops) for graph in graphs)
     if drop_loops:
-        graphs = [_without_loops(graph) for graph in graphs]
-    by_name = [sorted_by_name(graph) for graph in graphs] if labels else []
-    graphs = [graph for graph, _ in by_name] or graphs
-    header = _header(graphs, isinstance(loaded, list), labels, trained)
-
-    def attempt(composition: Composition) -> _Packed:
-        return _pack(graphs, header, composition, trained)
-
-    if named is not None:
-        packed = attempt(named)
-    elif coder == "best":
-        packed = min(choice.try_affordable(graphs, attempt).values(), key=len)
-    else:
-        packed = attempt(choice.default_coder())
-        rivals = choice.simple_rivals(graphs, len(unpack(packed.data).payload))
-        packed = min([packed, *map(attempt, rivals)], key=len)
-    if verify:
-        _verify(packed, graphs, trained)
+        graphs = [graph.without_loops() for graph in graphs]
+    data, orders = packer.pack(graphs if isinstance(loaded, list) else graphs[0], sections)
     if output is not None:
-        write_bytes(output, packed.data, force)
-    _tell_dropped(dropped)
-    orders = [order for _, order in by_name] or packed.orders
+        with inheriting(source, time=True):
+            write_bytes(output, data, force)
+    tell_lost(_merged(graph.lost for graph in graphs), words, loops * drop_loops)
     return Compressed(
-        **vars(describe(unpack(packed.data), len(packed))),
-        data=packed.data,
+        **vars(describe(unpack(data), len(data))),
+        data=data,
         order=orders if isinstance(loaded, list) else orders[0],
-        dropped=dropped,
+        dropped=_merged(graph.dropped for graph in graphs),
     )
 
 
-def decompress(
-    source: bytes | FilePath,
-    output: Annotated[FilePath | None, Option(path="output file", required=True)] = None,
-    *,
-    model: Annotated[
-        Model | FilePath | None, Option(metavar="FILE", path="input", check=load_model)
-    ] = None,
-    format: PluginChoice | None = None,
-    force: bool = False,
-) -> Graph | list[Graph]:
-    """The graph in a `.gcz` file or its bytes, or the list of graphs in a collection.
-
-    Args:
-        output: a file to write them to as well; "-" is standard output.
-        model: the trained model, or its file, if one was used to compress.
-        format: of `output`, if its extension does not say.
-        force: overwrite `output`.
-    """
-    check_output(output, force, source, model)
-    if output is not None:
-        writer_for(output, format)
-    trained = None if model is None else load_model(model)
-    with opened(source) as (container, _):
-        graphs = _unpack(container, trained)
-    result = graphs[0] if container.graphs is None else graphs
-    if output is not None:
-        write(result, output, format=format, force=force)
-    return result
+def _merged(lists: Any) -> tuple[str, ...]:
+    found = dict.fromkeys(what for each in lists for what in each)
+    return tuple(sorted(found, key=lambda what: (what != "names", what == "loops")))
 
 
-def restore(source: str, **options: Any) -> FileInfo:
-    packed = source if Path(source).is_file() else read_bytes(source)  # a pipe is read only once
-    decompress(packed, **options)
-    return info(packed)
-
-
-def _named_coder(coder: str, trained: Model | None) -> Composition | None:
-    if trained is None:
-        return None if coder in ("auto", "best") else compose(coder)
-    if coder not in ("auto", "best", trained.coder):
+def _refuse_mistakes(source: Any, output: FilePath | None) -> None:
+    """Catch what was meant for `decompress`, and bytes that would garble a terminal."""
+    if is_gcz(source):
+        raise GraphcodeError(f"{source} is compressed already. `graphcode decompress` opens it.")
+    if is_standard_output(output) and sys.stdout.isatty():
+        raise GraphcodeError("Compressed data is not written to a terminal. Name a file with -o.")
+    suffix = Path(output or "").suffix.lower()
+    formats = installed("format") if suffix not in ("", ".gcz") else ()
+    if any(suffix in plugin.extensions for plugin in formats):
         raise GraphcodeError(
-            f"The model is for the coder '{trained.coder}', not '{coder}'. Leave out --coder."
+            f"{output} is named like a graph file, but compress writes a .gcz file. Name it "
+            f"{output}.gcz; `graphcode decompress` turns that into {suffix}."
         )
-    return recorded(trained._coder)
-
-
-def _without_loops(graph: Graph) -> Graph:
-    return Graph(graph.vertices, graph.edges, names=graph.names) if len(graph.loops) else graph
-
-
-def _header(
-    graphs: list[Graph], collection: bool, labels: bool, trained: Model | None
-) -> Container:
-    header = Container(
-        coder=(),
-        vertices=sum(graph.vertices for graph in graphs),
-        edges=sum(len(graph.edges) for graph in graphs),
-        loops=sum(len(graph.loops) for graph in graphs),
-        labels=labels,
-        graphs=len(graphs) if collection else None,
-        model=None if trained is None else bytes.fromhex(trained.hash),
-        payload=b"",
-    )
-    header.check_limits()
-    return header
-
-
-def _pack(
-    graphs: list[Graph], header: Container, coder: Composition, trained: Model | None
-) -> _Packed:
-    statistics = None if trained is None else trained._statistics
-    payload, orders = encode_payload(graphs, header, coder, statistics)
-    packed = _Packed(replace(header, coder=coder.parts, payload=payload).pack(), orders)
-    if any(part.package != registry.DISTRIBUTION for part in coder.parts):
-        _verify(packed, graphs, trained)
-    return packed
-
-
-def _unpack(container: Container, trained: Model | None) -> list[Graph]:
-    coder = recorded(container.coder)
-    if container.model is None:
-        return decode_payload(container, coder, None)
-    needed = f"The file needs the trained model {container.model.hex()} of the coder '{coder.name}'"
-    if trained is None:
-        raise GraphcodeError(f"{needed}. Give its file with --model.")
-    if trained.hash != container.model.hex():
-        raise GraphcodeError(
-            f"{needed}, but {trained._path or 'the one given'} is the model {trained.hash} of "
-            f"'{trained.coder}'. Give the model that was used to compress."
-        )
-    return decode_payload(container, coder, trained._statistics)
-
-
-def _verify(packed: _Packed, graphs: list[Graph], trained: Model | None) -> None:
-    container = unpack(packed.data)
-    try:
-        decoded = _unpack(container, trained)
-    except DamagedFileError:
-        decoded = None
-    orders = [None] * len(graphs) if container.labels else packed.orders
-    if decoded is None or not all(map(_same, graphs, decoded, orders)):
-        raise PluginError(
-            f"The coder '{describe(container, 0).coder}' does not decode what it encoded, "
-            "so no file was written with it. `graphcode check` can tell more."
-        )
-
-
-def _same(graph: Graph, decoded: Graph, order: np.ndarray | None) -> bool:
-    """Whether the edges agree under `order`, or else the edges and names as they are."""
-    if graph.vertices != decoded.vertices:
-        return False
-    if order is not None:
-        decoded = Graph(decoded.vertices, order[decoded.pairs()])
-    elif graph.vertex_names() != decoded.vertex_names():
-        return False
-    return np.array_equal(graph.pairs(), decoded.pairs())
-
-
-def _dropped(graphs: list[Graph], labels: bool, drop_loops: bool) -> tuple[str, ...]:
-    dropped = [] if labels or not any(graph.vertices for graph in graphs) else ["names"]
-    dropped += [what for graph in graphs for what in graph.dropped]
-    dropped += ["loops"] if drop_loops and any(len(graph.loops) for graph in graphs) else []
-    return tuple(dict.fromkeys(dropped))
-
-
-def _tell_dropped(dropped: tuple[str, ...]) -> None:
-    if dropped:
-        names = "vertex names (--labels keeps them)"
-        notice(f"Not kept: {', '.join(names if what == 'names' else what for what in dropped)}.")

@@ -1,15 +1,17 @@
 """What a `.gcz` file holds, read from its header. Needs no numerics."""
 
+import os
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, fields
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
-from graphcode_core.coding.container import FORMAT_VERSION, Container, unpack
-from graphcode_core.errors import GraphcodeError
-from graphcode_core.files.output import FilePath
-from graphcode_core.files.source import read_bytes
-from graphcode_core.wording import counted
+from graphcode_core.protocols import GraphcodeError, aligned, counted
+from graphcode_core.protocols.tasks import Container, FilePath, Option, read_bytes, unpack
+
+Packed = Annotated[bytes | FilePath, Option(metavar="IN.gcz")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +19,8 @@ class FileInfo:
     """A compressed file in figures, which are totals for a collection.
 
     `edges` leaves out the loops, `graphs` is None unless the file is a collection, and `model`
-    is the hash of the trained model that it needs, if any.
+    is the hash of the trained model that it needs, if any. `parts` has the bytes of the header,
+    the structure and each section.
     """
 
     vertices: int
@@ -29,6 +32,7 @@ class FileInfo:
     graphs: int | None
     model: str | None
     format_version: int
+    parts: dict[str, int]
 
     @property
     def bits_per_edge(self) -> float | None:
@@ -46,31 +50,53 @@ class FileInfo:
         contents += ["labels"] if self.labels else []
         rate = f" ({self.bits_per_edge:.2f} bits per edge)" if self.edges else ""
         model = f", model {self.model}" if self.model else ""
-        return f"{', '.join(contents)} in {self.bytes:,} bytes{rate}, coder {self.coder}{model}"
+        line = f"{', '.join(contents)} in {self.bytes:,} bytes{rate}, coder {self.coder}{model}"
+        if self.parts.keys() <= {"header", "structure", "loops"}:
+            return line
+        rows = [(f"  {part}", f"{size:,}") for part, size in self.parts.items()]
+        return f"{line}\n{aligned(rows)}"
 
 
-def info(source: bytes | FilePath) -> FileInfo:
-    """Check the checksum of a `.gcz` file, or of its bytes, and describe it without decoding."""
+def info(source: Packed) -> FileInfo:
+    """Check the checksum of a `.gcz` file, or of its bytes, and describe it without decoding.
+
+    Args:
+        source: a compressed file; - is standard input.
+    """
     with opened(source) as (container, size):
         return describe(container, size)
 
 
+def is_gcz(source: Any) -> bool:
+    """Whether `source` is the path of a compressed file, whatever its name."""
+    if not (isinstance(source, str | os.PathLike) and os.path.isfile(source)):  # noqa: PTH113
+        return False
+    with suppress(OSError), Path(source).open("rb") as stream:
+        return stream.read(4) in (b"GCZ\1", b"GCZ\2")
+    return False
+
+
 def describe(container: Container, size: int) -> FileInfo:
+    """The figures of a file of `size` bytes."""
+    parts = Counter({"structure": len(container.payload)})
+    for stream in container.sections if container.version > 1 else ():
+        parts[stream.entry.title] += len(stream.payload)
     return FileInfo(
         vertices=container.vertices,
         edges=container.edges,
         loops=container.loops,
-        coder="+".join(part.name for part in container.coder),
+        coder="+".join(entry.title for entry in container.coder),
         bytes=size,
-        labels=container.labels,
+        labels=any(stream.entry.name == "names" for stream in container.sections),
         graphs=container.graphs,
         model=(container.model and container.model.hex()) or None,
-        format_version=FORMAT_VERSION,
+        format_version=container.version,
+        parts={"header": size - parts.total(), **parts},
     )
 
 
 @contextmanager
-def opened(source: bytes | FilePath) -> Iterator[tuple[Container, int]]:
+def opened(source: Packed) -> Iterator[tuple[Container, int]]:
     """A file's contents and size. Errors in the block are given the file's name."""
     if isinstance(source, bytes | bytearray | memoryview):
         yield unpack(bytes(source)), len(source)

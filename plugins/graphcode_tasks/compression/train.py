@@ -1,18 +1,12 @@
-"""Learning a coder's statistics from example graphs."""
+"""Learning the statistics of a coder and its sections from example graphs."""
 
 from typing import Annotated, Any
 
-import numpy as np
-
-from graphcode_core.coding.channel import counter
-from graphcode_core.coding.composition import compose
-from graphcode_core.coding.model_file import Model
-from graphcode_core.errors import GraphcodeError
-from graphcode_core.feedback import progress
-from graphcode_core.files.output import FilePath, check_output, write_bytes
-from graphcode_core.graph.sources import as_list, load
-from graphcode_core.protocols.tasks import Option
-from graphcode_core.registry import PluginChoice
+from graphcode_core.protocols import GraphcodeError
+from graphcode_core.protocols.engine import CoderChoice, Model, as_list, compose, learn, load
+from graphcode_core.protocols.tasks import FilePath, Option, check_output, inheriting, write_bytes
+from graphcode_tasks.compression.keeping import to_keep
+from graphcode_tasks.compression.options import Encoding, Format, Keep
 
 
 def train(
@@ -21,36 +15,33 @@ def train(
         FilePath | None, Option(metavar="MODEL", path="output file", required=True)
     ] = None,
     *,
-    coder: Annotated[str, Option(check=compose)] = "mix",
-    format: Annotated[PluginChoice | None, Option(kind="format")] = None,
-    encoding: str | None = None,
+    coder: Annotated[CoderChoice, Option(metavar="NAME", check=compose)] = "mix",
+    keep: Keep = (),
+    format: Format = None,
+    encoding: Encoding = None,
     force: bool = False,
 ) -> Model:
-    """Learn a coder's statistics from graphs, so that similar ones compress better.
+    """Learn from graphs, so that similar ones compress better.
 
     Args:
-        source: a list of graphs or of their files, or one file, as for `compress`.
-        output: the model file to write, if any.
-        coder: the name of one coder, such as "degree+triangle".
-        format, encoding: of the input files, where they cannot be told from them.
-        force: overwrite `output`.
+        source: graphs or collections, as for compress.
+        output: the model file to write.
+        coder: the one coder to train, such as degree+triangle.
+        keep: what else to learn, in the words of compress.
+        format: of the inputs, if it is not detected.
+        encoding: of the inputs' text, if it is not detected.
+        force: overwrite the output.
     """
     check_output(output, force, source)
     if coder in ("auto", "best"):
         raise GraphcodeError(f"A model belongs to one coder. Name one in place of '{coder}'.")
-    composition = compose(coder)
-    graphs = [graph for graph in as_list(load(source, format, encoding)) if graph.vertices]
+    composition, (words, sections) = compose(coder), to_keep(keep)
+    loaded = as_list(load(source, format, encoding, words))
+    graphs = [graph.keeping(words) for graph in loaded if graph.vertices]
     if not graphs:
         raise GraphcodeError("There is nothing to train on: no graph has a vertex.")
-    with composition.blaming(), progress("Training", len(graphs)) as report:
-        session = composition.start()
-        for done, graph in enumerate(graphs, 1):
-            session.encode(counter(), graph)
-            report(done)
-        statistics = {name: np.array(array) for name, array in session.statistics().items()}
-    if not statistics:
-        raise GraphcodeError(f"The coder '{composition.name}' has no statistics to learn.")
-    model = Model(len(graphs), composition.parts, statistics)
+    model = learn(graphs, composition, sections if words else ())
     if output is not None:
-        write_bytes(output, model.data, force)
+        with inheriting(source):
+            write_bytes(output, model.data, force)
     return model

@@ -7,11 +7,15 @@ from pathlib import Path
 from string import Template
 from typing import Annotated, Any
 
-from graphcode_core import registry
-from graphcode_core.coding.container import CoderPart, unpack
-from graphcode_core.errors import GraphcodeError
-from graphcode_core.files.output import FilePath, check_writable, write_bytes
-from graphcode_core.protocols.tasks import Option
+from graphcode_core.protocols import GraphcodeError
+from graphcode_core.protocols.tasks import (
+    FilePath,
+    Option,
+    check_output,
+    package_of,
+    unpack,
+    write_bytes,
+)
 
 _DESTINATIONS = {
     "pyproject.toml.in": "pyproject.toml",
@@ -60,7 +64,7 @@ def new_plugin(
             f"'{name}' cannot name a plugin. Use lower-case letters, digits and hyphens, "
             "and start with a letter."
         )
-    owners = {registry.package_of(kind, name) for kind in ("coder", "estimator")}
+    owners = {package_of(kind, name) for kind in ("coder", "estimator")}
     package = f"graphcode-{name}"
     if name in _TAKEN or owners - {None, package}:
         raise GraphcodeError(f"The name '{name}' is taken. Choose another.")
@@ -79,11 +83,11 @@ def new_plugin(
     }
     # A payload does not depend on its coder's name, so the stored file only needs a new header.
     stored = unpack((template / "stored.gcz").read_bytes())
-    renamed = replace(stored, coder=(CoderPart(name, 1, package),))
+    renamed = replace(stored, coder=(stored.coder[0]._replace(name=name, package=package),))
     contents[f"tests/fixtures/{name}-v1.gcz"] = renamed.pack()
     folder = Path(output or package)
     for path in contents:
-        check_writable(folder / path, force)
+        check_output(folder / path, force)
     for path, content in contents.items():
         write_bytes(folder / path, content, force)
     return NewPlugin(str(folder), list(contents))

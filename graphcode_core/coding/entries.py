@@ -1,0 +1,77 @@
+"""From a coder or section to the entry that names it in a file, and back."""
+
+import json
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from graphcode_core import registry
+from graphcode_core.coding.container import Entry
+from graphcode_core.errors import DamagedFileError, GraphcodeError, PluginError
+
+
+def entry_of(plugin: Any) -> Entry:
+    """A plugin's name and version, with all its options, so that no default can change a file."""
+    settings = []
+    for option, value in registry.options_of(plugin).items():
+        try:
+            text = json.dumps({option: value}, separators=(",", ":"))
+            settings.append(text[1:-1].replace("\x7f", r"\u007f"))
+        except TypeError:
+            _refuse_unless_default(plugin, option, value)
+    package = registry.package_of(plugin.kind, plugin.name) or ""
+    return Entry(plugin.name, plugin.version, package, ",".join(settings))
+
+
+def plugin_of(kind: str, entry: Entry, at_hand: Sequence[Any] = ()) -> Any:
+    """The plugin that a file names, or an error that says what to install.
+
+    `at_hand` are plugins that need not be registered.
+    """
+    remedy = f"Install {entry.package}" if entry.package else "Register or install it"
+    found = [each for each in at_hand if (each.kind, each.name) == (kind, entry.name)]
+    if not found and entry.name not in registry.names(kind):
+        raise PluginError(f"The file needs the {kind} '{entry.name}', which is missing. {remedy}.")
+    plugin = found[0] if found else registry.get(kind, entry.name)
+    if plugin.version != entry.version:
+        raise PluginError(
+            f"The file needs version {entry.version} of the {kind} '{entry.name}', and version "
+            f"{plugin.version} is installed. {remedy} in a release that has it."
+        )
+    return registry.configured(plugin, entry.options)
+
+
+@contextmanager
+def blaming(kind: str, name: str) -> Iterator[None]:
+    """Turn whatever goes wrong in a plugin into one line that names it."""
+    try:
+        yield
+    except (DamagedFileError, MemoryError):
+        raise
+    except Exception as error:
+        raise PluginError(f"The {kind} '{name}' failed: {_describe(error)}.") from error
+
+
+def _refuse_unless_default(plugin: Any, option: str, value: Any) -> None:
+    is_known = plugin.name in registry.names(plugin.kind)
+    if is_known and value is not getattr(registry.get(plugin.kind, plugin.name), option, None):
+        raise PluginError(
+            f"The option '{option}' of the {plugin.kind} '{plugin.name}' is a "
+            f"{type(value).__name__}, which a file cannot store. Use numbers, text or lists."
+        ) from None
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, GraphcodeError):
+        return str(error).rstrip(".")
+    if not type(error).__module__.startswith("numba"):
+        return f"{type(error).__name__}: {error}".rstrip(".")
+    lines = re.sub(r"\x1b\[[\d;]*m", "", str(error)).splitlines()
+    cause = next((line for line in lines if line.strip() and "Failed in" not in line), "")
+    places = re.findall(r'File "([^"]+)", line (\d+)', str(error))
+    where = f" ({places[-1][0]}, line {places[-1][1]})" if places else ""
+    return (
+        f"it does not compile: {cause.strip()}{where}. "
+        "A context model with `compiled = False` runs as plain Python"
+    )
