@@ -1,8 +1,7 @@
 """Gaussian models with known graphs, for judging how well a method recovers them."""
 
 from collections.abc import Callable
-from functools import partial
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -27,17 +26,25 @@ class Draw(NamedTuple):
     precision: Matrix
 
 
-def draw(model: Model, columns: int, rows: int, seed: int = 0) -> Draw:
-    """A model of the named family, and samples from it. Each size has its own random stream."""
-    if model not in _MODELS:
-        raise GraphcodeError(f"There is no model '{model}'. {suggest(model, _MODELS)}")
+def draw(model: Model, columns: int, rows: int, seed: int = 0, damping: float = 0.5) -> Draw:
+    """A model of the named family, and samples from it. Each size has its own random stream.
+
+    `damping` is that of `weighted`. The paper's models have weights of their own.
+    """
+    if model not in get_args(Model):
+        raise GraphcodeError(f"There is no model '{model}'. {suggest(model, get_args(Model))}")
     if columns < _LEAST_COLUMNS or rows < 1 or seed < 0:
         raise GraphcodeError(
             f"A draw needs {_LEAST_COLUMNS} columns or more, a row, and a seed from 0 up."
         )
     random = np.random.default_rng([seed, columns, rows, *model.encode()])
-    precision = _MODELS[model](columns, random)
-    noise = random.standard_normal((columns, rows))
+    if model in SHAPES:
+        return sampled(weighted(SHAPES[model](columns, random), damping, random), rows, random)
+    return sampled(_PAPER_MODELS[model](columns, random), rows, random)
+
+
+def sampled(precision: Matrix, rows: int, random: np.random.Generator) -> Draw:
+    noise = random.standard_normal((len(precision), rows))
     samples = np.linalg.solve(np.linalg.cholesky(precision).T, noise).T
     return Draw(samples, graph_of(precision != 0), precision)
 
@@ -83,22 +90,17 @@ def _hub(size: int, random: np.random.Generator) -> Matrix:
     return _definite((upper | upper.T) * (weights + weights.T) / 2)
 
 
-def weighted(adjacency: Adjacency, random: np.random.Generator) -> Matrix:
+def weighted(joined: Adjacency, damping: float, random: np.random.Generator) -> Matrix:
     """A precision matrix for any graph, with the vertices shuffled.
 
-    An edge weighs from 0.5 to 1, over the square root of the product of its ends' degrees.
+    An edge weighs from 0.5 to 1, over the product of its ends' degrees to the power `damping`.
     """
-    order = random.permutation(len(adjacency))
-    adjacency = adjacency[np.ix_(order, order)]
+    order = random.permutation(len(joined))
+    adjacency = ((joined | joined.T) & ~np.eye(len(joined), dtype=bool))[np.ix_(order, order)]
     signs = np.where(random.random(adjacency.shape) < _NEGATIVE_SHARE, -1, 1)
-    roots = np.sqrt(np.maximum(adjacency.sum(axis=1), 1))
+    roots = np.maximum(adjacency.sum(axis=1), 1) ** damping
     upper = np.triu(adjacency * signs * random.uniform(0.5, 1, adjacency.shape), 1)
     return _definite((upper + upper.T) / np.outer(roots, roots), _SHAPED_EIGENVALUE)
-
-
-def _shaped(shape: Shape, size: int, random: np.random.Generator) -> Matrix:
-    joined = SHAPES[shape](size, random)
-    return weighted((joined | joined.T) & ~np.eye(size, dtype=bool), random)
 
 
 def _definite(weights: Matrix, least_eigenvalue: float = _LEAST_EIGENVALUE) -> Matrix:
@@ -106,11 +108,10 @@ def _definite(weights: Matrix, least_eigenvalue: float = _LEAST_EIGENVALUE) -> M
     return weights + shift * np.eye(len(weights))
 
 
-_MODELS: dict[str, Callable[[int, np.random.Generator], Matrix]] = {
+_PAPER_MODELS: dict[str, Callable[[int, np.random.Generator], Matrix]] = {
     "cycle": _cycle,
     "ar1": _ar1,
     "er": _er,
     "hub": _hub,
     "noise": _noise,
-    **{shape: partial(_shaped, shape) for shape in SHAPES},
 }

@@ -67,7 +67,7 @@ def _random(size: int, random: Generator) -> Joined:
     return joined
 
 
-SHAPES: dict[Shape, Callable[[int, Generator], Joined]] = {
+SHAPES: dict[str, Callable[[int, Generator], Joined]] = {
     "tree": partial(_attachment, edges=1),
     "scale-free": partial(_attachment, edges=2),
     "small-world": _small_world,
