@@ -5,37 +5,53 @@ neighbours are taken from the front of a cell, so its last vertex stays with it 
 A level goes `open_level`, any `mark`s, one `split_cell` per cell hit, `close_level`.
 """
 
-from typing import Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.errors import DamagedFileError, PluginError
-from graphcode_core.jit import compiled, record
+from graphcode_core.jit import Record, Records, compiled
 
 MAX_CONTEXTS = 4096
 
 Numbers = NDArray[np.int32]
 
 _UNCODED, _CODED, _TWIN = range(3)
-_VERTEX = np.dtype(
-    (
-        np.record,
-        [
-            ("degree", "i4"),  # coded neighbours
-            ("last_link", "i4"),  # the newest of them in `links`, until the vertex is coded
-            ("remaining", "i4"),  # neighbours not yet coded
-            ("start", "i4"),  # where its part of `neighbours`, `cell_lists` and `active` begins
-            ("cells", "i4"),  # entries in `cell_lists`
-            ("active", "i4"),  # entries in `active`
-            ("screened", "i4"),  # entries of `neighbours` already offered to `active`
-            ("status", "i2"),
-            ("stale", "i2"),  # whether `cell_lists` holds a cell that has emptied
-        ],
-    )
-)
-_CELL = np.dtype((np.record, [("members", "i4"), ("mark", "i4")]))  # mark = context + 1, or 0
-_LINK = np.dtype((np.record, [("neighbour", "i4"), ("previous", "i4")]))  # link 0 ends a chain
+_Int16 = Annotated[int, np.int16]
+_Int32 = Annotated[int, np.int32]
+
+
+class _State(Record):
+    pivot: int
+    previous: int  # the pivot before
+    number: int  # of the level, from 1
+    marked: int  # entries in `marked`,
+    links: int  # in `links`,
+    used: int  # and in `neighbours`
+    contexts: int
+
+
+class _Vertex(Record):
+    degree: _Int32  # coded neighbours
+    last_link: _Int32  # the newest of them in `links`, until the vertex is coded
+    remaining: _Int32  # neighbours not yet coded
+    start: _Int32  # where its part of `neighbours`, `cell_lists` and `active` begins
+    cells: _Int32  # entries in `cell_lists`
+    active: _Int32  # entries in `active`
+    screened: _Int32  # entries of `neighbours` already offered to `active`
+    status: _Int16
+    stale: _Int16  # whether `cell_lists` holds a cell that has emptied
+
+
+class _Cell(Record):
+    members: _Int32
+    mark: _Int32  # the context plus 1, or 0
+
+
+class _Link(Record):
+    neighbour: _Int32
+    previous: _Int32  # link 0 ends a chain
 
 
 class Level(NamedTuple):
@@ -44,11 +60,11 @@ class Level(NamedTuple):
     `notes`, int32 of shape (vertices, 4), starts as zeros and is the context model's own.
     """
 
-    state: Any
-    vertices: NDArray[Any]
-    cells: NDArray[Any]
+    state: _State
+    vertices: Records[_Vertex]
+    cells: Records[_Cell]
     cell_of: Numbers
-    links: NDArray[Any]
+    links: Records[_Link]
     neighbours: Numbers
     cell_lists: Numbers
     active: Numbers
@@ -59,11 +75,11 @@ class Level(NamedTuple):
 def new_level(vertices: int, edges: int, contexts: int) -> Level:
     """The state before any pivot, with all vertices in one cell."""
     level = Level(
-        record(pivot=0, previous=0, number=0, marked=0, links=1, used=0, contexts=contexts),
-        np.zeros(vertices, _VERTEX),
-        np.zeros(vertices, _CELL),
+        _State(links=1, contexts=contexts),
+        _Vertex.zeros(vertices),
+        _Cell.zeros(vertices),
         np.full(vertices, vertices - 1, np.int32),
-        np.zeros(edges + 1, _LINK),
+        _Link.zeros(edges + 1),
         np.zeros(2 * edges, np.int32),
         np.zeros(2 * edges, np.int32),
         np.zeros(2 * edges, np.int32),
@@ -173,14 +189,14 @@ def marked_cells(level: Level) -> Numbers:
 
 
 @compiled(inline=True)
-def _vertex(level: Level, vertex: int) -> Any:
+def _vertex(level: Level, vertex: int) -> _Vertex:
     if not 0 <= vertex < len(level.vertices):
         raise PluginError("it asked about a vertex that does not exist")
     return level.vertices[vertex]
 
 
 @compiled(inline=True)
-def _coded_vertex(level: Level, vertex: int) -> Any:
+def _coded_vertex(level: Level, vertex: int) -> _Vertex:
     entry = _vertex(level, vertex)
     if entry.status == _UNCODED:
         raise PluginError("it asked for the neighbours of a vertex that is not coded yet")
@@ -188,7 +204,7 @@ def _coded_vertex(level: Level, vertex: int) -> Any:
 
 
 @compiled(inline=True)
-def _cell(level: Level, cell: int) -> Any:
+def _cell(level: Level, cell: int) -> _Cell:
     if not 0 <= cell < len(level.cells) or level.cells[cell].members == 0:
         raise PluginError("it took for a cell a number that is none; a cell has one context")
     return level.cells[cell]

@@ -40,6 +40,7 @@ class Record:
     """
 
     dtype: ClassVar[np.dtype]
+    base: NDArray[Any]  # the array that holds the record
 
     def __init_subclass__(cls) -> None:
         hints = inspect.get_annotations(cls, eval_str=True)

@@ -5,30 +5,35 @@ weight of every sum that the contexts below it can have, the convolution of its 
 rows. The sum is then shared out from the root downward.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.protocols import compiled
+from graphcode_core.protocols import Record, Records, compiled
 from graphcode_core.protocols.coders import MAX_CONTEXTS, Channel, Counts, code_bit
 
 # A row peaks at 1. Smaller weights than this become 0, so that no product is subnormal.
 _TINY = 1e-140
 _FLOOR = 1e-160  # added to every possible outcome
 
-# The weight of the sum k is `weights[start + k]` for `first` <= k <= `last`, and 0 elsewhere.
-_NODE = np.dtype(
-    (np.record, [(name, "i8") for name in ("slots", "hits", "start", "first", "last")])
-)
-
 Weights = NDArray[np.float64]
+
+
+class _Node(Record):
+    """The weight of the sum k is `weights[start + k]` for `first` <= k <= `last`, or else 0."""
+
+    slots: int
+    hits: int
+    start: int
+    first: int
+    last: int
 
 
 class Convolutions(NamedTuple):
     """Room for the rows, and for the tail sums of one choice."""
 
-    nodes: NDArray[Any]
+    nodes: Records[_Node]
     weights: Weights
     tails: Weights
 
@@ -37,7 +42,7 @@ def new_convolutions(vertices: int) -> Convolutions:
     """Room for any level of a graph."""
     leaves = min(vertices, MAX_CONTEXTS)
     weights = np.empty((leaves.bit_length() + 1) * (vertices + leaves))
-    return Convolutions(np.empty(2 * leaves, _NODE), weights, np.empty(vertices + 1))
+    return Convolutions(_Node.zeros(2 * leaves), weights, np.empty(vertices + 1))
 
 
 @compiled(inline=True)
@@ -88,7 +93,7 @@ def _tilt(counts: Counts, total: int) -> float:
 
 
 @compiled
-def _binomial(node: Any, weights: Weights, odds: float, total: int) -> None:
+def _binomial(node: _Node, weights: Weights, odds: float, total: int) -> None:
     start, slots, most = node.start, node.slots, min(node.slots, total)
     mode = min(int((slots + 1) * odds / (1.0 + odds)), most)
     weights[start + mode] = 1.0
@@ -107,7 +112,7 @@ def _binomial(node: Any, weights: Weights, odds: float, total: int) -> None:
 
 
 @compiled
-def _convolve(node: Any, left: Any, right: Any, weights: Weights, total: int) -> None:
+def _convolve(node: _Node, left: _Node, right: _Node, weights: Weights, total: int) -> None:
     node.slots, node.hits = left.slots + right.slots, left.hits + right.hits
     first, last = min(left.first + right.first, total), min(left.last + right.last, total)
     row, other = weights[node.start :], weights[right.start + right.first :]
@@ -131,7 +136,7 @@ def _convolve(node: Any, left: Any, right: Any, weights: Weights, total: int) ->
 
 
 @compiled
-def _share(channel: Channel, total: int, left: Any, right: Any, room: Convolutions) -> None:
+def _share(channel: Channel, total: int, left: _Node, right: _Node, room: Convolutions) -> None:
     """Code, in unary, how much of `total` goes to the left."""
     count, most = max(0, total - right.slots), min(total, left.slots)
     tail = 0.0
@@ -147,7 +152,7 @@ def _share(channel: Channel, total: int, left: Any, right: Any, room: Convolutio
 
 
 @compiled(inline=True)
-def _weight(left: Any, right: Any, count: int, total: int, weights: Weights) -> float:
+def _weight(left: _Node, right: _Node, count: int, total: int, weights: Weights) -> float:
     if left.first <= count <= left.last and right.first <= total - count <= right.last:
         return weights[left.start + count] * weights[right.start + total - count] + _FLOOR
     return _FLOOR

@@ -1,30 +1,34 @@
 """A heap and a tree of sums, each in one flat array."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import SupportsInt, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.protocols import compiled
+from graphcode_core.protocols import Record, Records, compiled
 
-Heap = NDArray[np.int64]  # entry 0 is the length, and entry 1 the least key
+Row = TypeVar("Row", bound=Record)
+
+Integers = NDArray[np.int64]
+Heap = NDArray[np.int64]  # its size, and then its keys from the least
 Sums = NDArray[np.int32]  # the children of entry p are FAN * p + 1 to FAN * p + FAN
 
 # Numba widens 32-bit numbers before any arithmetic, and NumPy, which runs without it, does not.
-wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]
+wide: Callable[[SupportsInt], int] = np.int64  # type: ignore[assignment]
 
+_SIZE, _ROOT = range(2)
 _CACHE_LINE = 64
 _FAN_BITS = 4
 _FAN = 1 << _FAN_BITS
 
 
-def aligned_zeros(length: int, dtype: np.dtype) -> NDArray[Any]:
+def aligned_zeros(length: int, kind: type[Row]) -> Records[Row]:
     """Zeros that begin on a cache line."""
-    size = length * dtype.itemsize
+    size = length * kind.dtype.itemsize
     raw = np.zeros(size + _CACHE_LINE, np.uint8)
     start = -raw.ctypes.data % _CACHE_LINE
-    return raw[start : start + size].view(dtype)
+    return raw[start : start + size].view(kind.dtype)
 
 
 def new_heap(capacity: int) -> Heap:
@@ -33,19 +37,19 @@ def new_heap(capacity: int) -> Heap:
 
 @compiled(inline=True)
 def heap_size(heap: Heap) -> int:
-    return heap[0]
+    return heap[_SIZE]
 
 
 @compiled(inline=True)
 def least(heap: Heap) -> int:
-    return heap[1]
+    return heap[_ROOT]
 
 
 @compiled
 def push(heap: Heap, key: int) -> None:
-    heap[0] += 1
-    at = heap[0]
-    while at > 1 and heap[at >> 1] > key:
+    heap[_SIZE] += 1
+    at = heap[_SIZE]
+    while at > _ROOT and heap[at >> 1] > key:
         heap[at] = heap[at >> 1]
         at >>= 1
     heap[at] = key
@@ -53,8 +57,8 @@ def push(heap: Heap, key: int) -> None:
 
 @compiled
 def drop_least(heap: Heap) -> None:
-    size = heap[0]
-    key, at = heap[size], 1
+    size = heap[_SIZE]
+    key, at = heap[size], _ROOT
     while 2 * at < size:
         child = 2 * at + (heap[2 * at + 1] < heap[2 * at])
         if heap[child] >= key:
@@ -62,7 +66,7 @@ def drop_least(heap: Heap) -> None:
         heap[at] = heap[child]
         at = child
     heap[at] = key
-    heap[0] = size - 1
+    heap[_SIZE] = size - 1
 
 
 def new_sums(leaves: int) -> tuple[Sums, int]:

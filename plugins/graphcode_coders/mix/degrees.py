@@ -1,38 +1,46 @@
 """The degree histogram: how many vertices have degree 0, 1, 2 and so on."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
+from graphcode_coders.mix.containers import Integers
 from graphcode_coders.mix.features import scaled
-from graphcode_coders.mix.network import add_inputs, decide, join, log2, set_contexts
-from graphcode_core.protocols import DamagedFileError, compiled, kernel, record
+from graphcode_coders.mix.network import Network, add_inputs, decide, join, log2, set_contexts
+from graphcode_core.protocols import DamagedFileError, Record, compiled, kernel
 from graphcode_core.protocols.coders import Channel, code_uniform
 
 _DEGREES_PER_CALL = 50_000
 
 
+class _Progress(Record):
+    """Where the histogram stands, and what its latest counts were."""
+
+    vertices: int
+    degree: int  # whose count comes next
+    left: int  # vertices of this degree or more,
+    excess: int  # and the stubs that they have beyond `degree` each
+    last: int
+    before_last: int
+    gap: int  # degrees since one had a vertex
+    fast: float  # two running averages of the counts
+    slow: float
+
+
 def code_histogram(
-    channel: Channel, network: Any, vertices: int, edges: int, degrees: NDArray[np.int64] | None
-) -> NDArray[np.int64]:
+    channel: Channel, network: Network, vertices: int, edges: int, degrees: Integers | None
+) -> Integers:
     """Code and give the number of vertices of each degree. `degrees` is None when decoding."""
     if 2 * edges > vertices * (vertices - 1):
         raise DamagedFileError(f"No graph has {vertices} vertices and {edges} edges.")
     length = min(vertices, edges + 1)
     counts = np.zeros(length, np.int64) if degrees is None else np.bincount(degrees, None, length)
-    # `excess` is what the vertices left have in all, beyond `degree` each.
-    state = record(
-        vertices=vertices, degree=0, left=vertices, excess=2 * edges, last=0, before_last=0,
-        gap=0, fast=0.0, slow=0.0,
-    )  # fmt: skip
+    state = _Progress(vertices=vertices, left=vertices, excess=2 * edges)
     while state.left > 0:
         _code_counts(channel, network, state, counts)
     return counts[: state.degree]
 
 
 @kernel
-def _code_counts(channel: Channel, network: Any, state: Any, counts: NDArray[np.int64]) -> None:
+def _code_counts(channel: Channel, network: Network, state: _Progress, counts: Integers) -> None:
     for _ in range(_DEGREES_PER_CALL):
         # The other vertices must take up the excess, at least 1 and at most `headroom` each.
         headroom = len(counts) - 1 - state.degree
@@ -48,7 +56,9 @@ def _code_counts(channel: Channel, network: Any, state: Any, counts: NDArray[np.
 
 
 @compiled
-def _code_count(channel: Channel, network: Any, state: Any, count: int, low: int, most: int) -> int:
+def _code_count(
+    channel: Channel, network: Network, state: _Progress, count: int, low: int, most: int
+) -> int:
     """Climb in steps that grow with the count, and code the place in the last as uniform."""
     fewest = low
     while low < most:
@@ -63,7 +73,7 @@ def _code_count(channel: Channel, network: Any, state: Any, count: int, low: int
 
 
 @compiled(inline=True)
-def _pass_degree(state: Any, count: int) -> None:
+def _pass_degree(state: _Progress, count: int) -> None:
     state.left -= count
     state.excess -= state.left
     state.degree += 1
@@ -74,7 +84,7 @@ def _pass_degree(state: Any, count: int) -> None:
 
 
 @compiled(inline=True)
-def _describe(network: Any, state: Any, bar: int, fewest: int, most: int) -> float:
+def _describe(network: Network, state: _Progress, bar: int, fewest: int, most: int) -> float:
     """Ask "do at least `bar` vertices have this degree?", and give prior log-odds."""
     geometric = state.left * state.left / (state.left + state.excess)
     power_law = state.left * (1.0 / (state.degree + 1.0) + state.left / (state.excess + 1.0))

@@ -1,15 +1,30 @@
 """What the networks are told about a decision. Inputs should stay within about -2 to 2."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from graphcode_coders.mix.containers import wide
 from graphcode_coders.mix.contexts import lift
 from graphcode_coders.mix.items import CERTAIN
+from graphcode_coders.mix.model import Model
 from graphcode_coders.mix.near import UNIT, witnesses
-from graphcode_coders.mix.network import add_inputs, join, log2, set_contexts
-from graphcode_coders.mix.state import BANDS, FRESH, GRADES, OLD, RECENT, SPARSE, UNREACHED
+from graphcode_coders.mix.network import Network, add_inputs, join, log2, set_contexts
+from graphcode_coders.mix.state import (
+    BANDS,
+    FRESH,
+    GRADES,
+    OLD,
+    RECENT,
+    SPARSE,
+    UNREACHED,
+    Item,
+    Names,
+    Node,
+    Nodes,
+    State,
+    Turn,
+)
 from graphcode_core.protocols import compiled
 
 _SUREST_PRIOR = 8.0
@@ -37,51 +52,52 @@ def _rough(count: int) -> int:
 
 
 @compiled(inline=True)
-def _prior(state: Any, weight: float, later: float) -> float:
+def _prior(turn: Turn, weight: float, later: float) -> float:
     """The log-odds of a hit if the edges left fell by weight."""
-    prior = log2(state.left * weight / (later + 1.0))
+    prior = log2(turn.left * weight / (later + 1.0))
     return prior if prior < _SUREST_PRIOR else _SUREST_PRIOR
 
 
 @compiled(inline=True)
-def _add_level(network: Any, state: Any, pivot: Any, stake: Stake) -> None:
-    known = pivot.degree - state.needed + 0.01
+def _add_level(network: Network, state: State, pivot: Node, stake: Stake) -> None:
+    turn, answers = state.turn, state.answers
+    known = pivot.degree - turn.needed + 0.01
     inputs = (
         1.0,
         scaled(np.float64(pivot.degree)) - 0.75,
         scaled(known + 0.5) - 0.5,
-        scaled(np.float64(state.left)) - 0.5,
-        state.left / state.needed - 0.5,
-        1.0 if state.left == 1 else 0.0,
-        0.25 * state.neighbour_degrees / known - 1.0,
-        2.0 * state.best_likeness - 0.5,
-        state.shared_with_previous / known - 0.5,
-        state.coded / state.edges - 0.5,
-        scaled((state.needed - state.left + 0.5) / (state.decisions + 1.0)) + 0.5,
-        scaled(state.misses + 1.0) - 0.25,
-        state.surprise,
-        state.drift,
+        scaled(np.float64(turn.left)) - 0.5,
+        turn.left / turn.needed - 0.5,
+        1.0 if turn.left == 1 else 0.0,
+        0.25 * turn.neighbour_degrees / known - 1.0,
+        2.0 * state.search.best_likeness - 0.5,
+        turn.shared_with_previous / known - 0.5,
+        state.totals.coded / state.layout.edges - 0.5,
+        scaled((turn.needed - turn.left + 0.5) / (answers.decisions + 1.0)) + 0.5,
+        scaled(answers.misses + 1.0) - 0.25,
+        answers.surprise,
+        answers.drift,
         0.5 * scaled(stake.weight / CERTAIN) + 0.5,
-        0.5 * scaled((stake.later / CERTAIN + 0.01) / state.left),
-        1.0 / (1.0 + stake.room - state.left),
+        0.5 * scaled((stake.later / CERTAIN + 0.01) / turn.left),
+        1.0 / (1.0 + stake.room - turn.left),
     )
     add_inputs(network, inputs)
 
 
 @compiled(inline=True)
 def describe_group(
-    model: Any, state: Any, nodes: Any, lists: Any, node: Any, stake: Stake, hits: int
+    model: Model, state: State, nodes: Nodes, lists: Names, node: Node, stake: Stake, hits: int
 ) -> float:
     """Ask "is one more member a neighbour, after `hits`?", and give prior log-odds."""
-    network, pivot = model.group, nodes[state.pivot]
+    network, pivot = model.group, nodes[state.turn.pivot]
     _set_group_contexts(network, state, pivot, node, hits)
     _add_level(network, state, pivot, stake)
     _add_pair(network, state, pivot, node)
-    _add_witnesses(network, state, nodes, lists, node)
+    _add_witnesses(network, state.turn, nodes, lists, node)
     size = wide(node.members) - hits
-    prior = _prior(state, stake.weight * size / (node.members * (hits + 1.0)), stake.later)
+    prior = _prior(state.turn, stake.weight * size / (node.members * (hits + 1.0)), stake.later)
     share = stake.weight / (stake.weight + stake.later)
-    expected = (state.left + hits) * share
+    expected = (state.turn.left + hits) * share
     shortfall = (expected - hits) / np.sqrt(expected * (1.0 - share) + 0.5)
     inputs = (
         0.25 * prior + 0.5,
@@ -89,7 +105,7 @@ def describe_group(
         scaled(np.float64(size)),
         scaled(hits + 1.0),
         1.0 if hits else 0.0,
-        1.0 if state.rounds > 1 else 0.0,
+        1.0 if state.listing.rounds > 1 else 0.0,
         0.5 * scaled(lift(model.context_tallies, node.context)) if node.context else 0.0,
         0.25 * node.distance - 1.0 if node.distance else 0.0,
         1.0 if node.distance else 0.0,
@@ -99,44 +115,43 @@ def describe_group(
 
 
 @compiled(inline=True)
-def _set_group_contexts(network: Any, state: Any, pivot: Any, node: Any, hits: int) -> None:
+def _set_group_contexts(network: Network, state: State, pivot: Node, node: Node, hits: int) -> None:
+    turn = state.turn
     degree, listed, common = wide(node.degree), wide(node.listed), wide(node.common)
     own, size = wide(pivot.degree), wide(node.members) - hits
-    known, distance = own - state.needed, wide(node.distance)
-    turn = (hits if hits < 3 else 3) + 4 * (size == 1)
-    likeness = int(4.0 * node.similarity / (UNIT * state.likeness + 16.0))
+    known, distance = own - turn.needed, wide(node.distance)
+    ordinal = (hits if hits < 3 else 3) + 4 * (size == 1)
+    likeness = int(4.0 * node.similarity / (UNIT * state.search.likeness + 16.0))
     standing = (1 if common else 2 if node.resource else 0) + 4 * (listed > 0)
-    waited = _rough(state.level - node.last_level)
+    waited = _rough(turn.level - node.last_level)
+    history = join(ordinal, waited, _rough(state.answers.misses), 0)
+    identity = join(wide(node.start), ordinal, 0, 0)
     keys = (
         join(own, degree, hits, standing),
-        join(_rough(common), _rough(known - common), _rough(listed - common), turn),
-        join(state.left, degree - listed, common, join(size, hits, distance, 0)),
-        join(
-            wide(node.context),
-            likeness,
-            _rough(common),
-            join(turn, waited, _rough(state.misses), 0),
-        ),
-        join(wide(node.start), turn, 0, 0) if degree > SPARSE else join(-1, distance, own, degree),
-        join(join(own, known, state.left, degree), listed, common, join(hits, size, likeness, 0)),
-        join(state.kin, degree, standing, turn),
-        join(state.last_degree - degree, own - degree, standing, turn),
+        join(_rough(common), _rough(known - common), _rough(listed - common), ordinal),
+        join(turn.left, degree - listed, common, join(size, hits, distance, 0)),
+        join(wide(node.context), likeness, _rough(common), history),
+        identity if degree > SPARSE else join(-1, distance, own, degree),
+        join(join(own, known, turn.left, degree), listed, common, join(hits, size, likeness, 0)),
+        join(turn.kin, degree, standing, ordinal),
+        join(state.answers.last_degree - degree, own - degree, standing, ordinal),
     )
     set_contexts(network, keys)
 
 
 @compiled(inline=True)
-def _add_pair(network: Any, state: Any, pivot: Any, node: Any) -> None:
+def _add_pair(network: Network, state: State, pivot: Node, node: Node) -> None:
+    turn, listing = state.turn, state.listing
     degree, listed, common = np.float64(node.degree), np.float64(node.listed), node.common
-    known, similarity = pivot.degree - state.needed, node.similarity / UNIT
-    waited = state.level - node.last_level if node.listed else 0
+    known, similarity = pivot.degree - turn.needed, node.similarity / UNIT
+    waited = turn.level - node.last_level if node.listed else 0
     inputs = (
         scaled(degree) - 0.75,
         scaled(listed + 0.5) - 0.5,
         scaled(degree - listed) - 0.5,
         0.0 if node.listed else 1.0,
         1.0 if node.degree == pivot.degree else 0.0,
-        1.0 if node.remaining == state.needed else 0.0,
+        1.0 if node.remaining == turn.needed else 0.0,
         2.0 * abs(scaled(degree / pivot.degree)) - 0.5,
         0.5 * scaled(waited + 1.0) - 0.5,
         1.0 if waited == 1 else 0.0,
@@ -148,23 +163,23 @@ def _add_pair(network: Any, state: Any, pivot: Any, node: Any) -> None:
         2.0 * common / (listed + 0.01) - 0.5,
         scaled(node.resource / UNIT + 0.002) + 1.0,
         scaled(similarity + 0.01) + 0.75,
-        2.0 * similarity / (state.likeness + 0.01 + 0.1 * similarity) - 0.5,
-        0.5 if similarity >= state.best_likeness else -0.5,
-        0.5 * scaled(state.left * (degree - listed) / (state.stubs + 1.0)) + 1.0,
-        0.5 * scaled(state.near - state.at + 1.0 if state.at < state.near else 0.5) - 0.25,
+        2.0 * similarity / (state.search.likeness + 0.01 + 0.1 * similarity) - 0.5,
+        0.5 if similarity >= state.search.best_likeness else -0.5,
+        0.5 * scaled(turn.left * (degree - listed) / (state.totals.stubs + 1.0)) + 1.0,
+        0.5 * scaled(listing.near - listing.at + 1.0 if listing.at < listing.near else 0.5) - 0.25,
     )
     add_inputs(network, inputs)
 
 
 @compiled(inline=True)
-def _add_witnesses(network: Any, state: Any, nodes: Any, lists: Any, node: Any) -> None:
+def _add_witnesses(network: Network, turn: Turn, nodes: Nodes, lists: Names, node: Node) -> None:
     """What a group's coded neighbours are like, and how this level has gone for theirs."""
     first, end = witnesses(node)
-    own = log2(np.float64(nodes[state.pivot].degree))
+    own = log2(np.float64(nodes[turn.pivot].degree))
     best = worst = agreed = paths = echo = degrees = unlike = urge = 0.0
     for index in range(first, end):
         witness = nodes[lists[index]]
-        current, shared = witness.tried_level == state.level, witness.last_level == state.level
+        current, shared = witness.tried_level == turn.level, witness.last_level == turn.level
         hits, tries = witness.hits * current, witness.tries * current
         per_try, per_edge = 1.0 / (tries + 0.75), 1.0 / witness.degree
         rate, missed = hits * per_try, (tries - hits) * shared * per_try
@@ -177,6 +192,7 @@ def _add_witnesses(network: Any, state: Any, nodes: Any, lists: Any, node: Any) 
         degrees += degree
         unlike += abs(degree - own)
     each = 1.0 / (end - first + 0.01)
+    usual = turn.neighbour_degrees / (nodes[turn.pivot].listed + 0.01)
     inputs = (
         2.0 * best - 0.5,
         2.0 * worst - 0.5,
@@ -186,59 +202,59 @@ def _add_witnesses(network: Any, state: Any, nodes: Any, lists: Any, node: Any) 
         scaled(urge / UNIT + 0.001) + 1.5,
         0.25 * degrees * each - 1.0,
         0.5 * unlike * each - 0.75,
-        abs(degrees * each - state.neighbour_degrees / (nodes[state.pivot].listed + 0.01)) * 0.5
-        - 0.5,
+        abs(degrees * each - usual) * 0.5 - 0.5,
     )
     add_inputs(network, inputs)
 
 
 @compiled(inline=True)
-def tell_witnesses(state: Any, nodes: Any, lists: Any, node: Any, hit: bool) -> None:
+def tell_witnesses(level: int, nodes: Nodes, lists: Names, node: Node, hit: bool) -> None:
     """Record the outcome for a group with the coded neighbours that speak for it."""
     first, end = witnesses(node)
     for index in range(first, end):
         witness = nodes[lists[index]]
-        current = witness.tried_level == state.level
+        current = witness.tried_level == level
         current &= witness.tries < _MOST_TRIES
         witness.hits, witness.tries = witness.hits * current + hit, witness.tries * current + 1
-        witness.tried_level = state.level
+        witness.tried_level = level
 
 
 @compiled(inline=True)
 def describe_block(
-    network: Any, state: Any, pivot: Any, stake: Stake, first: Any, last: Any, stubs: int
+    network: Network, state: State, pivot: Node, stake: Stake, first: Item, last: Item, stubs: int
 ) -> float:
     """Ask "is there a hit in these items, or in these `stubs` of a pool?"; give prior log-odds."""
+    turn, listing, answers = state.turn, state.listing, state.answers
     # Near items are told apart by grade, as negative numbers, and far ones by pool.
-    far, own = state.at >= state.near, wide(pivot.degree)
-    what = wide(first.name) if far else -1 - wide(first.tally) % GRADES
-    last_pool = wide(last.name) if far else -1
+    is_far, own = listing.at >= listing.near, wide(pivot.degree)
+    what = wide(first.name) if is_far else -1 - wide(first.tally) % GRADES
+    last_pool = wide(last.name) if is_far else -1
     keys = (
-        join(what, own, _rough(state.misses), 0),
-        join(what, _rough(state.left), _rough(state.needed - state.left), last_pool),
-        join(join(what, own, state.needed, state.left), state.near_hits, 0, 0),
+        join(what, own, _rough(answers.misses), 0),
+        join(what, _rough(turn.left), _rough(turn.needed - turn.left), last_pool),
+        join(join(what, own, turn.needed, turn.left), answers.near_hits, 0, 0),
         join(what, wide(pivot.first_level), 0, 0),
-        join(what, state.level >> 4, 0, 0),
-        join(what // BANDS if far else -1, state.level, 0, 0),
-        join(what, state.kin, own, 0),
-        join(what, state.last_degree, 0, 0),
+        join(what, turn.level >> 4, 0, 0),
+        join(what // BANDS if is_far else -1, turn.level, 0, 0),
+        join(what, turn.kin, own, 0),
+        join(what, answers.last_degree, 0, 0),
     )
     set_contexts(network, keys)
-    prior = _prior(state, stake.weight, stake.later)
+    prior = _prior(state.turn, stake.weight, stake.later)
     _add_level(network, state, pivot, stake)
     _add_pools(network, state, pivot, what, last_pool)
     inputs = (
         0.25 * prior + 0.5,
-        0.5 * scaled(state.left * stubs / (state.stubs + 1.0)) + 0.5 if stubs else 0.0,
+        0.5 * scaled(turn.left * stubs / (state.totals.stubs + 1.0)) + 0.5 if stubs else 0.0,
         1.0 if stubs else 0.0,
-        1.0 if state.rounds > 1 else 0.0,
-        scaled(state.near_weight / CERTAIN / state.needed + 0.01) + 0.5,
-        state.near_hits / state.needed,
-        scaled(state.needed - state.left - state.near_hits + 1.0),
-        0.5 * scaled(state.near + 1.0) - 0.5,
-        0.5 * scaled(state.level - pivot.last_level + 1.0) - 0.5,
-        scaled(state.likeness + 0.05) + 0.25,
-        0.0 if state.misses else 1.0,
+        1.0 if listing.rounds > 1 else 0.0,
+        scaled(listing.near_weight / CERTAIN / turn.needed + 0.01) + 0.5,
+        answers.near_hits / turn.needed,
+        scaled(turn.needed - turn.left - answers.near_hits + 1.0),
+        0.5 * scaled(listing.near + 1.0) - 0.5,
+        0.5 * scaled(turn.level - pivot.last_level + 1.0) - 0.5,
+        scaled(state.search.likeness + 0.05) + 0.25,
+        0.0 if answers.misses else 1.0,
         0.0 if pivot.listed else 1.0,
         0.5 * scaled(first.room - last.room + 1.0),
     )
@@ -247,18 +263,18 @@ def describe_block(
 
 
 @compiled(inline=True)
-def _add_pools(network: Any, state: Any, pivot: Any, what: int, last_pool: int) -> None:
-    far, age, band = what >= 0, what // BANDS, what % BANDS
+def _add_pools(network: Network, state: State, pivot: Node, what: int, last_pool: int) -> None:
+    is_far, age, band = what >= 0, what // BANDS, what % BANDS
     inputs = (
         1.0 if age == UNREACHED else 0.0,
         1.0 if age == FRESH else 0.0,
         1.0 if age == RECENT else 0.0,
         1.0 if age == OLD else 0.0,
-        0.0 if far else 1.0,
-        0.0 if far else -0.1 * what - 2.5,
-        0.2 * band - 1.5 if far else 0.0,
-        0.2 * (last_pool % BANDS) - 1.5 if far else 0.0,
-        0.2 * abs(band - pivot.band) - 0.5 if far else 0.0,
-        2.0 - 2.0 * state.far_stubs[what] / state.pool_stubs[what] if far else 0.0,
+        0.0 if is_far else 1.0,
+        0.0 if is_far else -0.1 * what - 2.5,
+        0.2 * band - 1.5 if is_far else 0.0,
+        0.2 * (last_pool % BANDS) - 1.5 if is_far else 0.0,
+        0.2 * abs(band - pivot.band) - 0.5 if is_far else 0.0,
+        2.0 - 2.0 * state.far.stubs[what] / state.totals.pool_stubs[what] if is_far else 0.0,
     )
     add_inputs(network, inputs)

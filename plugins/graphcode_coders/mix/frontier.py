@@ -1,11 +1,9 @@
 """How the frontier moves: choosing a pivot, splitting groups and ageing them."""
 
-from typing import Any
-
 import numpy as np
-from numpy.typing import NDArray
 
 from graphcode_coders.mix.containers import (
+    Integers,
     Sums,
     add_to_leaf,
     aligned_zeros,
@@ -23,12 +21,17 @@ from graphcode_coders.mix.state import (
     BAND_STARTS,
     BANDS,
     FRESH,
-    HIT,
-    ITEM,
-    NODE,
     POOLS,
-    STATE,
     Frontier,
+    Hit,
+    Item,
+    Layout,
+    Names,
+    Node,
+    Nodes,
+    Settings,
+    State,
+    Totals,
     leaf_of,
     pool_of,
     stubs_of,
@@ -40,37 +43,39 @@ _NAME_MASK = (1 << _NAME_BITS) - 1
 _RANKS = 512
 
 
-def new_frontier(
-    degrees: NDArray[np.int64], sizes: NDArray[np.int64], effort: Effort, order: Order
-) -> Frontier:
+def new_frontier(degrees: Integers, sizes: Integers, effort: Effort, order: Order) -> Frontier:
     """The state before any pivot, for `sizes` vertices of each of the falling `degrees`."""
     vertices, stubs = int(sizes.sum()), int(degrees @ sizes)
     sums, first_leaf = new_sums(AGES * vertices)
-    state = np.zeros(1, STATE)[0]
-    state.vertices, state.edges, state.first_leaf = vertices, stubs // 2, first_leaf
-    state.active, state.stubs = vertices, stubs
-    state.block_size, state.steps, state.most_peers = effort.block_size, effort.steps, effort.peers
-    state.slack, state.pull, state.breadth_first = order
-    state.fresh_span, state.recent_span = 16 + stubs // 2048, 64 + stubs // 64
+    settings = Settings(
+        block_size=effort.block_size,
+        steps=effort.steps,
+        most_peers=effort.peers,
+        fresh_span=16 + stubs // 2048,
+        recent_span=64 + stubs // 64,
+        **order._asdict(),
+    )
+    layout = Layout(vertices=vertices, edges=stubs // 2, first_leaf=first_leaf)
+    state = State(settings=settings, layout=layout, totals=Totals(active=vertices, stubs=stubs))
     frontier = Frontier(
         state,
-        aligned_zeros(vertices, NODE),
+        aligned_zeros(vertices, Node),
         np.zeros(stubs, np.uint32),
         sums,
         new_heap(stubs // 2 + len(sizes)),
-        np.zeros(stubs // 2, HIT),
+        Hit.zeros(stubs // 2),
         np.zeros(vertices + 1, np.uint32),
-        np.zeros(vertices + POOLS + 1, ITEM),
+        Item.zeros(vertices + POOLS + 1),
         new_heap(vertices),
     )
     bands = BANDS - np.searchsorted(BAND_STARTS, degrees, "right")
-    state.band_first[1:] = np.bincount(bands, sizes, BANDS).cumsum()
+    state.layout.band_first[1:] = np.bincount(bands, sizes, BANDS).cumsum()
     _plant(frontier, degrees, sizes, bands)
     return frontier
 
 
 @kernel
-def _plant(frontier: Frontier, degrees: Any, sizes: Any, bands: Any) -> None:
+def _plant(frontier: Frontier, degrees: Integers, sizes: Integers, bands: Integers) -> None:
     group, start = -1, 0
     for index in range(len(sizes)):
         group += sizes[index]
@@ -79,24 +84,24 @@ def _plant(frontier: Frontier, degrees: Any, sizes: Any, bands: Any) -> None:
         node.members, node.band, node.start = sizes[index], bands[index], start - degrees[index]
         node.degree = node.remaining = degrees[index]
         _pool(frontier.state, frontier.sums, node, group, stubs_of(node))
-        push(frontier.queue, _urgency(frontier.state, node, group))
+        push(frontier.queue, _urgency(frontier.state.settings, node, group))
 
 
 @compiled(inline=True)
-def _pool(state: Any, sums: Sums, node: Any, group: int, stubs: int) -> None:
-    state.pool_stubs[pool_of(node)] += stubs
-    add_to_leaf(sums, leaf_of(state, node, group), stubs)
+def _pool(state: State, sums: Sums, node: Node, group: int, stubs: int) -> None:
+    state.totals.pool_stubs[pool_of(node)] += stubs
+    add_to_leaf(sums, leaf_of(state.layout, node, group), stubs)
 
 
 @compiled(inline=True)
-def _urgency(state: Any, node: Any, group: int) -> int:
+def _urgency(settings: Settings, node: Node, group: int) -> int:
     """The key of a group in the queue of pivots: the least goes first."""
     if node.listed == 0:  # a new component starts from its lowest degree
         return ((((_RANKS - 1) << _NAME_BITS) + wide(node.degree)) << _NAME_BITS) + group
-    ratio = log2(node.remaining + state.slack) - state.pull * log2(np.float64(node.listed))
+    ratio = log2(node.remaining + settings.slack) - settings.pull * log2(np.float64(node.listed))
     rank, reached = int(_RANKS // 2 + 8.0 * ratio), wide(node.first_level)
     rank = rank if rank > 0 else 0
-    place = reached * _RANKS + rank if state.breadth_first else (rank << _NAME_BITS) + reached
+    place = reached * _RANKS + rank if settings.breadth_first else (rank << _NAME_BITS) + reached
     return (place << _NAME_BITS) + group
 
 
@@ -107,7 +112,7 @@ def next_group(frontier: Frontier) -> int:
         key = least(frontier.queue)
         group = key & _NAME_MASK
         node = frontier.nodes[group]
-        if stubs_of(node) > 0 and key == _urgency(frontier.state, node, group):
+        if stubs_of(node) > 0 and key == _urgency(frontier.state.settings, node, group):
             return group
         drop_least(frontier.queue)
 
@@ -116,43 +121,45 @@ def next_group(frontier: Frontier) -> int:
 def take_pivot(frontier: Frontier, group: int) -> None:
     """Begin a level with the first vertex of `group`."""
     state, nodes, lists = frontier.state, frontier.nodes, frontier.lists
-    state.pivot = _detach(state, nodes, lists, frontier.sums, group, 1)
-    pivot = nodes[state.pivot]
-    state.level += 1
-    state.level_start = state.hits_made
-    state.needed = state.left = pivot.remaining
-    state.stubs -= pivot.remaining
-    state.active -= 1
-    state.shared_with_previous = 0
+    turn, totals = state.turn, state.totals
+    turn.pivot = _detach(state, nodes, lists, frontier.sums, group, 1)
+    pivot = nodes[turn.pivot]
+    turn.level += 1
+    turn.first_hit = totals.hits
+    turn.needed = turn.left = pivot.remaining
+    totals.stubs -= pivot.remaining
+    totals.active -= 1
+    turn.shared_with_previous = 0
     pivot.members = 0
     for index in range(pivot.start, pivot.start + pivot.listed):
         neighbour = nodes[lists[index]]
         neighbour.remaining -= 1
-        state.shared_with_previous += neighbour.last_level == state.level - 1
-        neighbour.last_level = state.level
+        turn.shared_with_previous += neighbour.last_level == turn.level - 1
+        neighbour.last_level = turn.level
 
 
 @compiled(inline=True)
 def join_pivot(frontier: Frontier, hit: int) -> None:
     """Make the edges of an entry of `history`, and rename it after the group that they reach."""
     state, nodes, lists = frontier.state, frontier.nodes, frontier.lists
-    entry, pivot = frontier.history[hit], nodes[state.pivot]
+    turn, totals = state.turn, state.totals
+    entry, pivot = frontier.history[hit], nodes[turn.pivot]
     group = _detach(state, nodes, lists, frontier.sums, wide(entry.group), wide(entry.count))
     entry.group = group
     node = nodes[group]
     if node.listed == 0:
-        node.first_level = state.level
-    node.age, node.last_level, node.last_hit = FRESH, state.level, hit
+        node.first_level = turn.level
+    node.age, node.last_level, node.last_hit = FRESH, turn.level, hit
     node.remaining -= 1
-    state.stubs -= node.members
-    state.coded += node.members
-    _append(lists, node, state.pivot)
+    totals.stubs -= node.members
+    totals.coded += node.members
+    _append(lists, node, turn.pivot)
     _append(lists, pivot, group)
     if node.remaining > 0:
         _pool(state, frontier.sums, node, group, stubs_of(node))
-        push(frontier.queue, _urgency(state, node, group))
+        push(frontier.queue, _urgency(state.settings, node, group))
     else:
-        state.active -= node.members
+        totals.active -= node.members
         for index in range(node.start, node.start + node.listed):
             nodes[lists[index]].remaining -= node.members
 
@@ -170,7 +177,7 @@ def age_groups(frontier: Frontier, hit: int, age: int) -> None:
 
 
 @compiled
-def _detach(state: Any, nodes: Any, lists: Any, sums: Sums, group: int, size: int) -> int:
+def _detach(state: State, nodes: Nodes, lists: Names, sums: Sums, group: int, size: int) -> int:
     """Take the first `size` vertices of a group out of its pool, as a group, and name it."""
     node = nodes[group]
     _pool(state, sums, node, group, -size * node.remaining)
@@ -191,6 +198,6 @@ def _detach(state: Any, nodes: Any, lists: Any, sums: Sums, group: int, size: in
 
 
 @compiled(inline=True)
-def _append(lists: Any, node: Any, neighbour: int) -> None:
+def _append(lists: Names, node: Node, neighbour: int) -> None:
     lists[node.start + node.listed] = neighbour
     node.listed += 1

@@ -2,15 +2,15 @@
 
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_coders.mix.containers import aligned_zeros
-from graphcode_coders.mix.network import NETWORK
+from graphcode_coders.mix.network import Network
 from graphcode_coders.mix.state import BANDS, GRADES, POOLS
-from graphcode_core.protocols import GraphcodeError, compiled
+from graphcode_core.protocols import GraphcodeError, Record, compiled
 from graphcode_core.protocols.coders import MAX_CONTEXTS, Statistics
 
 STARTING_WEIGHTS = Path(__file__).with_name("weights.npz")
@@ -20,43 +20,45 @@ DEMANDS = 16  # classes of the number of edges that a pivot has left
 # A tally is a row of what happened and what was on offer. Their ratio is a rate.
 HITS, OFFERED = range(2)
 _TALLY_SPAN = 256.0
-
-MODEL = np.dtype(
-    (
-        np.record,
-        [
-            *((name, NETWORK) for name in NETWORKS),
-            ("grade_tallies", "f8", (2 * DEMANDS * GRADES, 2)),
-            ("pool_tallies", "f8", (BANDS * POOLS, 2)),
-            ("context_tallies", "f8", (MAX_CONTEXTS, 2)),
-        ],
-    )
-)
 _LARGEST = 1e15
 
 
-def blank_model() -> Any:
+Tallies = NDArray[np.float64]
+
+
+class Model(Record):
+    """The three networks, and the tallies that weigh the items."""
+
+    group: Network
+    block: Network
+    degree: Network
+    grade_tallies: Annotated[Tallies, np.float64, (2 * DEMANDS * GRADES, 2)]
+    pool_tallies: Annotated[Tallies, np.float64, (BANDS * POOLS, 2)]
+    context_tallies: Annotated[Tallies, np.float64, (MAX_CONTEXTS, 2)]
+
+
+def blank_model() -> Model:
     """A model of zeros."""
-    return aligned_zeros(1, MODEL)[0]
+    return aligned_zeros(1, Model)[0]
 
 
-def copy_model(model: Any) -> Any:
+def copy_model(model: Model) -> Model:
     copy = blank_model()
     copy.base.view(np.uint8)[:] = model.base.view(np.uint8)
     return copy
 
 
-def learned_arrays(model: Any) -> dict[str, NDArray[Any]]:
+def learned_arrays(model: Model) -> dict[str, NDArray[Any]]:
     """Views of the parts of a model that outlast a file, by name."""
     whole = model.base
-    arrays = {name: whole[name] for name in MODEL.names or () if name not in NETWORKS}
+    arrays = {name: whole[name] for name in Model.dtype.names or () if name not in NETWORKS}
     for network in NETWORKS:
         for part in ("weights", "output", "tables", "steps"):
             arrays[f"{network}_{part}"] = whole[network][part]
     return arrays
 
 
-def starting_model() -> Any:
+def starting_model() -> Model:
     """A model with the weights that ship, and nothing else learned."""
     model = blank_model()
     arrays = learned_arrays(model)
@@ -65,7 +67,7 @@ def starting_model() -> Any:
     return model
 
 
-def trained_model(statistics: Statistics) -> Any:
+def trained_model(statistics: Statistics) -> Model:
     """A model that goes on from what `learned_arrays` held."""
     model = blank_model()
     for name, array in learned_arrays(model).items():
@@ -91,7 +93,7 @@ def _starting_weights() -> dict[str, NDArray[Any]]:
 
 
 @compiled(inline=True)
-def count_hits(tallies: NDArray[np.float64], row: int, hits: int) -> None:
+def count_hits(tallies: Tallies, row: int, hits: int) -> None:
     """Add to a tally, and let its past fade."""
     tallies[row, HITS] += hits
     if tallies[row, HITS] > _TALLY_SPAN:

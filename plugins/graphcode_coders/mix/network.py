@@ -4,11 +4,13 @@ All of a network is one record, so that LLVM knows that its arrays do not overla
 vectorises across hidden units, which reorders no sum. Single precision stays in this file.
 """
 
-from typing import Any
+from typing import Annotated, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from graphcode_core.protocols import compiled
+from graphcode_coders.mix.containers import Integers
+from graphcode_core.protocols import Record, compiled
 from graphcode_core.protocols.coders import Channel, code_bit
 
 INPUTS = 64  # a multiple of 8
@@ -26,27 +28,29 @@ _ZERO = np.float32(0)
 _WIDEST = np.float32(4)
 _MANTISSA = 2.0**23
 _EXPONENT_BIAS = 127.0
-
-NETWORK = np.dtype(
-    (
-        np.record,
-        [
-            ("weights", "f4", (INPUTS, HIDDEN)),
-            ("output", "f4", HIDDEN),
-            ("hidden", "f4", HIDDEN),
-            ("blames", "f4", HIDDEN),
-            ("inputs", "f4", INPUTS),
-            ("tables", "f4", (1 << _SLOT_BITS, 2)),
-            ("slots", "i8", TABLES),
-            ("used", "i8"),  # inputs given so far
-            ("steps", "i8"),  # decisions so far, which slow the learning
-            ("sampling", "f8"),  # the layer learns once per this much error
-            ("owed", "f8"),
-            ("padding", "i8", 4),  # to whole cache lines
-        ],
-    )
-)
 _OPINION, _EVIDENCE = range(2)  # the columns of `tables`
+
+Single = np.float32
+Singles = NDArray[Single]
+FourInputs = tuple[Single, Single, Single, Single]
+Real = TypeVar("Real", float, Single)
+
+
+class Network(Record):
+    """What a network has learned, and its view of the decision at hand."""
+
+    weights: Annotated[Singles, Single, (INPUTS, HIDDEN)]
+    output: Annotated[Singles, Single, HIDDEN]
+    hidden: Annotated[Singles, Single, HIDDEN]
+    blames: Annotated[Singles, Single, HIDDEN]
+    inputs: Annotated[Singles, Single, INPUTS]
+    tables: Annotated[Singles, Single, (1 << _SLOT_BITS, 2)]
+    slots: Annotated[Integers, np.int64, TABLES]
+    used: int  # inputs given so far
+    steps: int  # decisions so far, which slow the learning
+    sampling: float  # the layer learns once per this much error
+    owed: float
+    padding: Annotated[Integers, np.int64, 4]  # to whole cache lines
 
 
 @compiled(inline=True)
@@ -62,7 +66,7 @@ def exp2(power: float) -> float:
 
 
 @compiled(inline=True)
-def add_inputs(network: Any, values: tuple[float, ...]) -> None:
+def add_inputs(network: Network, values: tuple[float, ...]) -> None:
     """Add at most 30 inputs, which is the longest tuple that Numba can build."""
     inputs, used = network.inputs, network.used
     for value in values:
@@ -72,7 +76,7 @@ def add_inputs(network: Any, values: tuple[float, ...]) -> None:
 
 
 @compiled(inline=True)
-def set_contexts(network: Any, keys: tuple[int, ...]) -> None:
+def set_contexts(network: Network, keys: tuple[int, ...]) -> None:
     """Begin to describe a decision, by choosing a slot of each table."""
     table, network.used = 0, TABLES
     for key in keys:
@@ -89,7 +93,7 @@ def join(key: int, first: int, second: int, third: int) -> int:
 
 
 @compiled
-def decide(channel: Channel, network: Any, answer: bool, prior: float) -> bool:
+def decide(channel: Channel, network: Network, answer: bool, prior: float) -> bool:
     """Code an answer, given the contexts, the inputs and prior log-odds, and learn from it."""
     for table in range(TABLES):
         opinion = network.tables[network.slots[table], _OPINION]
@@ -105,7 +109,7 @@ def decide(channel: Channel, network: Any, answer: bool, prior: float) -> bool:
 
 
 @compiled(inline=True)
-def _correction(network: Any) -> float:
+def _correction(network: Network) -> float:
     weights, hidden, output = network.weights, network.hidden, network.output
     for unit in range(HIDDEN):
         hidden[unit] = _ZERO
@@ -121,13 +125,14 @@ def _correction(network: Any) -> float:
 
 
 @compiled(inline=True)
-def _weigh(weights: Any, row: int, unit: int, inputs: tuple[Any, Any, Any, Any]) -> Any:
-    early = weights[row, unit] * inputs[0] + weights[row + 1, unit] * inputs[1]
-    return early + (weights[row + 2, unit] * inputs[2] + weights[row + 3, unit] * inputs[3])
+def _weigh(weights: Singles, row: int, unit: int, inputs: FourInputs) -> Single:
+    first, second, third, fourth = inputs
+    early = weights[row, unit] * first + weights[row + 1, unit] * second
+    return early + (weights[row + 2, unit] * third + weights[row + 3, unit] * fourth)
 
 
 @compiled(inline=True)
-def _update_layer(network: Any, error: float) -> None:
+def _update_layer(network: Network, error: float) -> None:
     """Learn from a sample of the decisions, drawn in proportion to their errors."""
     network.steps += 1
     warmth = network.steps / _WARM_UP
@@ -142,7 +147,7 @@ def _update_layer(network: Any, error: float) -> None:
 
 
 @compiled(inline=True)
-def _descend(network: Any, amount: float) -> None:
+def _descend(network: Network, amount: float) -> None:
     weights, hidden, output = network.weights, network.hidden, network.output
     step, blames = np.float32(amount), network.blames
     for unit in range(HIDDEN):
@@ -161,13 +166,13 @@ def _descend(network: Any, amount: float) -> None:
 
 
 @compiled(inline=True)
-def _four_inputs(inputs: Any, row: int) -> tuple[Any, Any, Any, Any]:
+def _four_inputs(inputs: Singles, row: int) -> FourInputs:
     """Loaded ahead, or LLVM fears overlaps. A pass over one row it unrolls into scalar code."""
     return inputs[row], inputs[row + 1], inputs[row + 2], inputs[row + 3]
 
 
 @compiled(inline=True)
-def _update_tables(network: Any, error: float, variance: float) -> None:
+def _update_tables(network: Network, error: float, variance: float) -> None:
     """A Newton step, so that a slot moves fast until it has evidence."""
     for table in range(TABLES):
         slot = network.slots[table]
@@ -179,11 +184,11 @@ def _update_tables(network: Any, error: float, variance: float) -> None:
 
 
 @compiled(inline=True)
-def _positive(value: Any) -> Any:
+def _positive(value: Single) -> Single:
     return value if value > _ZERO else _ZERO
 
 
 @compiled(inline=True)
-def _clamp(value: Any, bound: Any) -> Any:
+def _clamp(value: Real, bound: Real) -> Real:
     value = value if value < bound else bound
     return value if value > -bound else -bound

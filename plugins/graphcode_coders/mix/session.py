@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from graphcode_coders.mix.containers import Integers
 from graphcode_coders.mix.degrees import code_histogram
 from graphcode_coders.mix.effort import LEAST_EFFORT, Effort, Order, effort_for, orders_for
 from graphcode_coders.mix.frontier import new_frontier, next_group
 from graphcode_coders.mix.levels import Result, code_levels
-from graphcode_coders.mix.model import copy_model, learned_arrays
+from graphcode_coders.mix.model import Model, copy_model, learned_arrays
 from graphcode_coders.mix.source import Numbers, Source, new_source, no_source
 from graphcode_core.protocols import Graph, progress
 from graphcode_core.protocols.coders import (
@@ -36,7 +36,7 @@ _NO_PAIRS = np.zeros((0, 2), np.int32)
 class _Plan(NamedTuple):
     """What encoder and decoder agree on before the first level. `counts` is by degree."""
 
-    counts: NDArray[np.int64]
+    counts: Integers
     effort: Effort
     order: Order
 
@@ -44,7 +44,7 @@ class _Plan(NamedTuple):
 class MixSession(Session):
     """`model` goes on learning from graph to graph."""
 
-    def __init__(self, model: Any, marker: Marker | None) -> None:
+    def __init__(self, model: Model, marker: Marker | None) -> None:
         self._model = model
         self._marker = marker
 
@@ -68,7 +68,7 @@ class MixSession(Session):
     def statistics(self) -> Statistics:
         return {name: array.copy() for name, array in learned_arrays(self._model).items()}
 
-    def choose_order(self, graph: Graph, counts: NDArray[np.int64], orders: Sequence[Order]) -> int:
+    def choose_order(self, graph: Graph, counts: Integers, orders: Sequence[Order]) -> int:
         """Which order a quick trial finds shortest, in real bytes: counted bits would need libm."""
         sizes, lengths = counts[_falling_degrees(counts)], []
         for order in orders:
@@ -88,10 +88,10 @@ class MixSession(Session):
         frontier = new_frontier(degrees, sizes, plan.effort, plan.order)
         self._model.group.sampling = self._model.block.sampling = plan.effort.sampling
         advance = partial(code_levels, channel, self._model, frontier, source, Result(pairs, ties))
-        edges = int(frontier.state.edges)
+        edges = int(frontier.state.layout.edges)
         if self._marker is None:
             with progress("mix", edges) as report:
-                while frontier.state.coded < edges:
+                while frontier.state.totals.coded < edges:
                     report(advance(None, None, _BUDGET))
         else:
             shadow = new_level(len(frontier.nodes), edges, self._marker.contexts)
@@ -101,12 +101,12 @@ class MixSession(Session):
         return _with_leftovers(ties, np.flatnonzero(frontier.nodes["members"]))
 
 
-def _falling_degrees(counts: NDArray[np.int64]) -> NDArray[np.int64]:
+def _falling_degrees(counts: Integers) -> Integers:
     """The positive degrees that occur."""
     return np.flatnonzero(counts[1:])[::-1] + 1
 
 
-def _with_leftovers(ties: Numbers, groups: NDArray[np.int64]) -> Numbers:
+def _with_leftovers(ties: Numbers, groups: Integers) -> Numbers:
     """Add the ties of those that were never a pivot: the `groups` left, and the isolated."""
     ends, leftovers = np.append(groups, len(ties) - 1), np.flatnonzero(ties == 0)
     ties[leftovers] = ends[np.searchsorted(ends, leftovers)] - leftovers + 1

@@ -1,17 +1,22 @@
 """The encoder's side: which input vertices are in which group."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_coders.mix.containers import push, wide
+from graphcode_coders.mix.containers import Integers, push, wide
 from graphcode_coders.mix.near import is_near
-from graphcode_coders.mix.state import Frontier, leaf_of
-from graphcode_core.protocols import Graph, compiled, record
+from graphcode_coders.mix.state import Frontier, Nodes, leaf_of
+from graphcode_core.protocols import Graph, Record, compiled
 from graphcode_core.protocols.coders import adjacency
 
 Numbers = NDArray[np.int32]
+
+
+class _Cursor(Record):
+    pivot: int  # as an input vertex
+    used: int  # entries of `rosters`
 
 
 class Source(NamedTuple):
@@ -25,7 +30,7 @@ class Source(NamedTuple):
         fronts: the group into which a group's hits of this level went.
     """
 
-    state: Any
+    state: _Cursor
     starts: Numbers
     neighbours: Numbers
     node_of: Numbers
@@ -34,12 +39,12 @@ class Source(NamedTuple):
     fronts: Numbers
 
 
-def new_source(graph: Graph, sizes: NDArray[np.int64]) -> Source:
+def new_source(graph: Graph, sizes: Integers) -> Source:
     """The source for a graph that has `sizes` vertices of each degree, from the highest down."""
     vertices, ends, lists = graph.vertices, np.cumsum(sizes), adjacency(graph)
     ranked = np.argsort(-np.diff(lists.starts), kind="stable")
     source = Source(
-        record(pivot=0, used=vertices),
+        _Cursor(used=vertices),
         lists.starts,
         lists.neighbours,
         np.full(vertices, vertices, np.int32),
@@ -55,7 +60,7 @@ def new_source(graph: Graph, sizes: NDArray[np.int64]) -> Source:
 
 def no_source() -> Source:
     """What a decoder passes, so that one kernel serves both."""
-    return Source(record(pivot=0, used=0), *[np.zeros(0, np.int32)] * 6)
+    return Source(_Cursor(), *[np.zeros(0, np.int32)] * 6)
 
 
 @compiled(inline=True)
@@ -77,11 +82,11 @@ def reveal_hits(source: Source, frontier: Frontier) -> None:
         if node.members > 0:
             node.wanted += 1
             if node.wanted == 1 and not is_near(node):
-                push(frontier.far_hits, leaf_of(frontier.state, node, group))
+                push(frontier.far_hits, leaf_of(frontier.state.layout, node, group))
 
 
 @compiled(inline=True)
-def move_hits(source: Source, nodes: Any) -> None:
+def move_hits(source: Source, nodes: Nodes) -> None:
     """Move the pivot's neighbours to the groups that they are about to form."""
     pivot = source.state.pivot
     for index in range(source.starts[pivot + 1] - 1, source.starts[pivot] - 1, -1):
