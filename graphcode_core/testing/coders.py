@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from graphcode_core import registry
-from graphcode_core.coding.composition import Composition, compose, installed
+from graphcode_core.coding.composition import Composition, compose, compositions
 from graphcode_core.coding.container import unpack
+from graphcode_core.coding.encoding import encode
 from graphcode_core.coding.length import structure_bits
 from graphcode_core.coding.model_file import Model
-from graphcode_core.coding.payload import encode_payload
 from graphcode_core.errors import GraphcodeError, PluginError
 from graphcode_core.feedback import collect_notices
 from graphcode_core.files.output import FilePath
@@ -20,7 +20,8 @@ from graphcode_core.graph.sources import as_list
 from graphcode_core.protocols.coders import ContextModel, Wrapper
 from graphcode_core.testing.samples import sample_graphs
 from graphcode_core.tree import build_tree
-from graphcode_tasks.compression.compress import compress, decompress
+from graphcode_tasks.compression.compress import compress
+from graphcode_tasks.compression.decompress import decompress
 from graphcode_tasks.compression.train import train
 
 
@@ -38,7 +39,7 @@ def coder_checks(
     checks["same bytes every time"] = partial(_repeats, coder)
     checks["length as measured"] = partial(_measures_truly, coder)
     checks["round trips when trained"] = partial(_trains, coder)
-    for composition in installed():
+    for composition in compositions():
         if plugin in composition.plugins and composition.name != coder:
             checks[f"round trips as {composition.name}"] = partial(_round_trips, composition.name)
     folder = None if fixtures is None else Path(fixtures)
@@ -67,7 +68,8 @@ def _compiles_faithfully(model: ContextModel) -> None:
         mark_cells = staticmethod(model.mark_cells)
 
     header = unpack(_compressed(sample_graphs(), model.name))
-    payload, _ = encode_payload(sample_graphs(), header, Composition(None, Plain()), None)
+    plain = [Graph(graph.vertices, graph.edges) for graph in sample_graphs()]
+    payload = unpack(encode(plain, Composition(None, Plain())).data).payload
     if payload != header.payload:
         raise PluginError("it marks other contexts as plain Python. Look for overflow or chance.")
 
@@ -101,7 +103,7 @@ def _trains(coder: str) -> None:
 
 
 def _decodes_stored(coder: str, folder: Path | None, store: bool) -> None:
-    name, version, _ = compose(coder).parts[0]
+    name, version, *_ = compose(coder).entries[0]
     remedy = f"graphcode check {name} --fixtures {folder or 'DIR'} --store"
     if folder is None:
         raise PluginError(f"set `fixtures` to a folder, and fill it: {remedy}")
