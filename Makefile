@@ -4,7 +4,11 @@ BIN := .venv/bin
 .PHONY: demo test lint check-bounds check-install
 
 demo: .venv/installed
-	$(BIN)/graphcode run examples/recipes/demo.yaml --force
+	$(BIN)/graphcode run examples/recipes/demo-compress.yaml --force
+	$(BIN)/graphcode run examples/recipes/demo-select.yaml --force
+	@echo
+	@echo "The compressed graph is out/les-miserables.gcz."
+	@echo "The table's graph is in out/wine: open out/wine/report.html in a browser."
 
 test: lint
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile

@@ -42,9 +42,9 @@ class Argument(NamedTuple):
 
     @property
     def item_type(self) -> Any:
-        """The type of its items if it takes a list, and otherwise None."""
-        lists = [each for each in _alternatives(self.type) if get_origin(each) in (list, Sequence)]
-        return get_args(lists[0])[0] if lists else None
+        """The type of its items if a list is the first that it takes, and otherwise None."""
+        first = _alternatives(self.type)[0]
+        return get_args(first)[0] if get_origin(first) in (list, Sequence) else None
 
 
 def arguments(function: Callable[..., Any]) -> list[Argument]:

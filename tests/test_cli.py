@@ -8,7 +8,7 @@ import time
 import networkx as nx
 import pytest
 
-from graphcode_core import GraphcodeError, compress, read
+from graphcode_core import GraphcodeError, compress, decompress, read
 from graphs import named
 
 EDGES = "ann bob\nbob cy\ncy ann\ncy dee\ndee dee\n"
@@ -38,6 +38,50 @@ def test_labels_through_pipes(graphcode, tmp_path):
     assert named(read(tmp_path / "out.txt")) == named(read(tmp_path / "in.txt"))
 
 
+def test_the_habits_of_xz(graphcode, tmp_path):
+    inputs = [tmp_path / "in.txt", tmp_path / "other.txt"]
+    for path in inputs:
+        path.write_text(EDGES)
+        path.chmod(0o640)
+        os.utime(path, (10**9, 10**9))
+    graphcode("compress", "in.txt", "other.txt", "--labels", "--jobs", "2")
+    expected = named(read(inputs[0]))
+    for path in inputs:
+        path.unlink()
+    assert graphcode("verify", "in.txt.gcz", "other.txt.gcz").stdout.count("4 edges") == 2
+    assert len(list(tmp_path.iterdir())) == 2
+    graphcode("decompress", "in.txt.gcz", "other.txt.gcz")
+    assert [named(read(path)) for path in inputs] == [expected] * 2
+    found = {(path.stat().st_mode & 0o777, path.stat().st_mtime) for path in tmp_path.iterdir()}
+    assert found == {(0o640, 10**9)}
+
+
+def test_standard_output_by_name_carries_only_the_data(graphcode):
+    packed = graphcode("compress", "in.txt", "-o", "/dev/stdout", stdin=b"").stdout
+    assert packed == graphcode("compress", "-", stdin=EDGES.encode()).stdout
+    assert len(decompress(packed).edges) == 4
+
+
+def test_a_compressed_file_is_not_compressed_again(tmp_path):
+    (tmp_path / "a.bin").write_bytes(compress([(0, 1)]).data)
+    with pytest.raises(GraphcodeError, match="compressed already"):
+        compress(tmp_path / "a.bin")
+
+
+def test_what_is_not_kept_is_named_with_its_option(caplog):
+    graph = nx.DiGraph([(0, 1, {"weight": 2}), (1, 1, {"weight": 3}), (2, 2, {"weight": 1})])
+    compress(graph, drop_loops=True, labels=True)
+    assert caplog.messages[-1] == (
+        "Not kept: directions, weights, 2 loops. "
+        "--keep names,directions,weights keeps directions, weights."
+    )
+
+
+def test_output_in_a_code_page_that_lacks_a_name(graphcode, tmp_path):
+    (tmp_path / "greek.txt").write_text("α β\nβ γ\n", "utf-8")
+    assert r"\u03b2" in graphcode("tree", "greek.txt", PYTHONIOENCODING="cp1252").stdout
+
+
 def test_train_measure_and_plot(graphcode, tmp_path):
     graphcode("train", "in.txt", "networkx:karate_club", "-o", "m.gcm", "--coder", "triangle")
     [row] = json.loads(graphcode("measure", "in.txt", "--model", "m.gcm", "--json").stdout)[
@@ -59,6 +103,9 @@ def test_train_measure_and_plot(graphcode, tmp_path):
         ("compress in.txt --coder triangel", "Did you mean 'triangle'?"),
         ("compress in.txt --coder degree", "degree+iid"),
         ("compress in.txt --coder iid+degree", "does not compose"),
+        ("compress in.txt -o out.graphml", "named like a graph file"),
+        ("compress in.txt old.gcz -o one.gcz", "{stem}"),
+        ("decompress in.txt", "does not end in .gcz"),
         ("info in.txt", "not a .gcz file"),
         ("decompress old.gcz -o out.mtx", "old.gcz"),
     ],

@@ -165,10 +165,19 @@ def test_broken_and_duplicate_plugins_take_nothing_else_down(graphcode, tmp_path
     graphcode("compress", "networkx:karate_club", "-o", "a.gcz", "--coder", "triangle", **site)
 
 
+def test_malformed_entry_points_of_another_package_hide_nothing(graphcode, tmp_path):
+    metadata = tmp_path / "site" / "sloppy-1.dist-info"
+    metadata.mkdir(parents=True)
+    (metadata / "METADATA").write_text("Metadata-Version: 2.1\nName: sloppy\nVersion: 1\n")
+    (metadata / "entry_points.txt").write_text("[graphcode.coder]\nno equals sign\n")
+    done = graphcode("plugins", PYTHONPATH=str(metadata.parent))
+    assert "sloppy cannot be read" in done.stderr and "triangle" in done.stdout
+
+
 def test_every_hook_has_a_working_built_in_and_a_reference_page():
     assert {name for name in vars(Hooks) if name.startswith("graphcode_")} == {
-        f"graphcode_{kind}" for kind in KINDS
+        f"graphcode_{kind}".replace("-", "_") for kind in KINDS
     }
     assert all(row.summary and not row.problem for row in plugins())
     pages = "".join(page.read_text() for page in (ROOT / "docs" / "plugins").iterdir())
-    assert all(built_in(kind) and f"graphcode_{kind}" in pages for kind in KINDS)
+    assert all(built_in(kind) and f"graphcode_{kind}".replace("-", "_") in pages for kind in KINDS)

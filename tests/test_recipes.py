@@ -1,6 +1,7 @@
 import json
 
 import networkx as nx
+import pandas as pd
 import pytest
 
 from graphcode_core import GraphcodeError, info, read, run
@@ -28,6 +29,16 @@ def test_globs_and_outputs_are_relative_to_the_recipe(recipe):
     assert info(path.parent / "out" / "ring5.gcz").coder == "degree+triangle"
     run(recipe("task: decompress\ninputs: [out/*.gcz]\noutput: back/{stem}.mtx"))
     assert len(read(path.parent / "back" / "ring6.mtx").edges) == 6
+
+
+def test_measuring_many_graphs_gives_one_table_and_one_plot(recipe):
+    path = recipe("task: measure\ninputs: in/*.txt\ncoders: iid\noutput: all.csv\nplot: all.svg")
+    [outcome] = run(path).outcomes
+    table = pd.read_csv(path.parent / "all.csv")
+    assert list(table.edges) == [4, 5, 6] and len(str(outcome.result).splitlines()) == 4
+    assert list(table.iid) == pytest.approx([row.bits["iid"] for row in outcome.result.graphs])
+    assert (path.parent / "all.svg").read_text().count("vertices") == 3
+    assert len(run(recipe("task: measure\ninputs: in/*.txt\ncoders: iid")).outcomes) == 3
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

@@ -65,6 +65,7 @@ def _parameters(argument: Argument) -> list[inspect.Parameter]:
     shown: dict[str, Any] = {"help": argument.help, "metavar": metavar}
     if get_origin(kind) is tuple:
         shown["parser"], kind = partial(_split, get_args(kind)), str
+        default = _EMPTY if argument.is_required else None
     if argument.item_type:
         kind = list[str if get_origin(kind) is Literal else kind]  # type: ignore[misc]
         default = _EMPTY if argument.is_required else None

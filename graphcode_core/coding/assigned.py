@@ -11,4 +11,13 @@ CONTEXT_MODELS = {
     ("common-neighbours", 1): 3,
     ("four-motif", 1): 4,
 }
-SECTIONS = {("loops", 1): 1, ("names", 1): 2}  # 1 and 2 are also the flags of format version 1
+SECTIONS = {
+    ("loops", 1): 1,  # the first two are also the flags of format version 1
+    ("names", 1): 2,
+    ("directions", 1): 3,
+    ("repeats", 1): 4,
+    ("modes", 1): 5,
+    ("weights", 1): 6,
+    ("attributes", 1): 7,
+    ("exact", 1): 8,
+}

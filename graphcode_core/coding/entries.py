@@ -12,9 +12,11 @@ from graphcode_core.errors import DamagedFileError, GraphcodeError, PluginError
 
 
 def entry_of(plugin: Any) -> Entry:
-    """A plugin's name and version, with all its options, so that no default can change a file."""
+    """A plugin's name and version, with its options, so that a new default changes no file."""
     settings = []
     for option, value in registry.options_of(plugin).items():
+        if value is None and getattr(type(plugin), option, ...) is None:
+            continue
         try:
             text = json.dumps({option: value}, separators=(",", ":"))
             settings.append(text[1:-1].replace("\x7f", r"\u007f"))

@@ -2,7 +2,7 @@ import math
 
 import networkx as nx
 
-from graphcode_core import compress, measure
+from graphcode_core import Graph, compress, measure
 from graphcode_tasks.compression import choice
 from graphs import CODERS, random_graphs, round_trip, shuffled
 
@@ -35,6 +35,13 @@ def test_on_tiny_graphs_auto_is_as_short_as_any_context_model():
         assert compress(graph).bytes <= min(
             compress(graph, coder=each).bytes for each in CODERS[:4]
         )
+
+
+def test_auto_tries_no_rival_on_a_graph_of_isolated_vertices(monkeypatch):
+    tried, compose = [], choice.compose
+    monkeypatch.setattr(choice, "compose", lambda name: tried.append(name) or compose(name))
+    compress(Graph(100_000, [(0, 1)]))
+    assert tried == ["mix"]
 
 
 def test_auto_meets_the_entropy_of_a_random_graph():

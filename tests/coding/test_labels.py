@@ -12,8 +12,7 @@ EDGES = [(0, 1), (1, 2), (2, 0), (3, 3), (2, 4)]
 
 
 def label_bits(graph, coder):
-    sizes = [compress(graph, coder=coder, labels=labels).bytes for labels in (True, False)]
-    return 8 * (sizes[0] - sizes[1])
+    return 8 * compress(graph, coder=coder, labels=True).parts["names"]
 
 
 def log2_factorial(count):

@@ -63,7 +63,7 @@ def test_a_missing_or_wrong_model_is_named(tmp_path):
     packed = gc.compress(rings([9])[0], model=right)
     assert (packed.coder, packed.model) == ("degree+iid", right.hash)
     assert gc.decompress(packed.data, model=tmp_path / "right.gcm").vertices == 40
-    with pytest.raises(GraphcodeError, match=f"{right.hash}.*--model"):
+    with pytest.raises(GraphcodeError, match=f"{right.hash}.*`model`"):
         gc.decompress(packed.data)
     with pytest.raises(GraphcodeError, match=f"{right.hash}.*wrong.gcm"):
         gc.decompress(packed.data, model=tmp_path / "wrong.gcm")
@@ -80,8 +80,8 @@ def test_a_damaged_or_newer_model_file_is_refused(tmp_path):
     path.write_bytes(stored[:-40] + b"\x01" + stored[-39:])
     with pytest.raises(DamagedFileError, match="checksum"):
         gc.measure(rings([1]), model=path)
-    path.write_bytes(stored[:3] + b"\x02" + stored[4:])
-    with pytest.raises(GraphcodeError, match=r"version 2.*Upgrade"):
+    path.write_bytes(stored[:3] + b"\x03" + stored[4:])
+    with pytest.raises(GraphcodeError, match=r"version 3.*Upgrade"):
         gc.measure(rings([1]), model=path)
 
 

@@ -2,4 +2,5 @@
 task: compress
 inputs: networkx:les_miserables
 output: ../../out/les-miserables.gcz
+keep: all
 verify: true
