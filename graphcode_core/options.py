@@ -115,7 +115,7 @@ def _alternatives(hint: Any) -> list[Any]:
 def _documented(function: Callable[..., Any]) -> dict[str, str]:
     """The text of each argument under `Args:`, where several names may share one."""
     section = (inspect.getdoc(function) or "").partition("Args:\n")[2].partition("\n\n")[0]
-    texts = {}
+    texts: dict[str, str] = {}
     for names, text in re.findall(r"^ {4}([\w, ]+?): (.*(?:\n {8}.*)*)", section, re.MULTILINE):
         sentence = " ".join(text.split())
         texts |= dict.fromkeys(names.split(", "), sentence[:1].upper() + sentence[1:])

@@ -126,7 +126,7 @@ working = installed
 
 def options_of(plugin: Plugin) -> dict[str, Any]:
     """A plugin's options with their present values."""
-    fields = dataclasses.fields(plugin) if dataclasses.is_dataclass(plugin) else ()
+    fields: Any = dataclasses.fields(plugin) if dataclasses.is_dataclass(plugin) else ()
     return {
         field.name: getattr(plugin, field.name)
         for field in fields

@@ -8,7 +8,7 @@ from graphcode_core.coding.composition import Composition, recorded
 from graphcode_core.coding.container import Container, Stream
 from graphcode_core.coding.content import content_checksum
 from graphcode_core.coding.entries import blaming, plugin_of
-from graphcode_core.coding.model_file import Model
+from graphcode_core.coding.model_file import Model, learned_by_coder, learned_by_section
 from graphcode_core.coding.structure import decode_structure, require
 from graphcode_core.errors import DamagedFileError, GraphcodeError, PluginError
 from graphcode_core.protocols.sections import Part, Section
@@ -56,7 +56,7 @@ def _decode_streams(
     keep: Collection[str] | None,
 ) -> list[Part]:
     channel = decoder(container.payload)
-    parts = list(decode_structure(channel, container, coder, model and model._learned()))
+    parts = list(decode_structure(channel, container, coder, learned_by_coder(model)))
     require(is_used_up(channel))
     for place, (section, stream) in enumerate(sections):
         rest = [set(later.needs) for later, _ in sections[place:]]
@@ -64,7 +64,7 @@ def _decode_streams(
             require(content_checksum(parts) == stream.checkpoint)
             return parts
         channel = decoder(stream.payload)
-        parts = _apply(section, channel, parts, model._learned(stream.entry) if model else {})
+        parts = _apply(section, channel, parts, learned_by_section(model, stream.entry))
         require(is_used_up(channel))
     require(content_checksum(parts, parts[0].files if parts else None) == container.checksum)
     return parts
@@ -76,7 +76,7 @@ def _decode_interleaved(
     """Version 1, in which each graph's sections follow its structure in the one stream."""
     channel, parts = decoder(container.payload), []
     learned: list[dict[str, Any]] = [{} for _ in sections]
-    for part in decode_structure(channel, container, coder, model and model._learned()):
+    for part in decode_structure(channel, container, coder, learned_by_coder(model)):
         for (section, _), statistics in zip(sections, learned, strict=True):
             [part] = _apply(section, channel, [part], statistics)
         parts.append(part)

@@ -13,7 +13,12 @@ from graphcode_core.coding.container import Container, Stream, unpack
 from graphcode_core.coding.content import content_checksum
 from graphcode_core.coding.decoding import decode
 from graphcode_core.coding.entries import blaming, entry_of
-from graphcode_core.coding.model_file import Model, section_prefix
+from graphcode_core.coding.model_file import (
+    Model,
+    learned_by_coder,
+    learned_by_section,
+    section_prefix,
+)
 from graphcode_core.coding.structure import encode_structure
 from graphcode_core.errors import GraphcodeError, PluginError
 from graphcode_core.graph import Graph
@@ -61,7 +66,7 @@ def encode(
     sections = sorted(sections, key=lambda section: section.stage)
     graphs, arranged = _arranged([source] if isinstance(source, Graph) else source, sections)
     channel = encoder(4096 + _MOST_BYTES_PER_ITEM * (header.vertices + header.edges + len(graphs)))
-    encoded, _ = encode_structure(channel, graphs, is_collection, coder, model and model._learned())
+    encoded, _ = encode_structure(channel, graphs, is_collection, coder, learned_by_coder(model))
     parts, streams, plugins = _parts(graphs, encoded, files), [], list[Any](coder.plugins)
     for coded in _code_sections(parts, sections, model, lambda: encoder(_room(graphs, files))):
         checkpoint = content_checksum(coded.before) if coded.section.skippable else None
@@ -142,7 +147,7 @@ def _code_sections(
             planned = list(offered.plan(parts))
         for section in planned:
             channel = new_channel()
-            statistics = model._learned(entry_of(section)) if model else {}
+            statistics = learned_by_section(model, entry_of(section))
             with blaming("section", section.name):
                 before, parts = parts, list(section.code(channel, parts, statistics))
             yield _Coded(section, channel, statistics, before, parts)

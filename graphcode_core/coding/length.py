@@ -7,7 +7,7 @@ import numpy as np
 
 from graphcode_core.coding.channel import counted_bits, counter
 from graphcode_core.coding.composition import CoderChoice, Composition, compose, recorded
-from graphcode_core.coding.model_file import Model
+from graphcode_core.coding.model_file import Model, learned_by_coder
 from graphcode_core.graph import Graph
 from graphcode_core.protocols.coders import WholeCoder
 
@@ -18,7 +18,7 @@ def structure_bits(
     """The bits that a coder spends on graphs, one after another, given their sizes."""
     channel = counter()
     with coder.blaming():
-        session = coder.start(model and model._learned())
+        session = coder.start(learned_by_coder(model))
         for graph in graphs:
             session.encode(channel, graph)
     return counted_bits(channel)

@@ -40,15 +40,6 @@ class Model:
     def coder(self) -> str:
         return "+".join(entry.title for entry in self._coder)
 
-    def _learned(self, section: Entry | None = None) -> dict[str, Any]:
-        """A copy of what one section has learned, or else the coder."""
-        prefix = "" if section is None else section_prefix(section)
-        return {
-            name.removeprefix(prefix): array.copy()
-            for name, array in self._statistics.items()
-            if name.startswith(prefix) and (section or not name.startswith(_SECTION))
-        }
-
     @cached_property
     def data(self) -> bytes:
         return gzip.compress(self._content, mtime=0)
@@ -80,6 +71,23 @@ class Model:
 
     def __str__(self) -> str:
         return f"Model {self.hash}: {self.coder}, trained on {self.graphs:,} graphs"
+
+
+def learned_by_coder(model: Model | None) -> Statistics | None:
+    """What the model's coder has learned, if there is a model."""
+    if model is None:
+        return None
+    return {name: each for name, each in model._statistics.items() if not name.startswith(_SECTION)}
+
+
+def learned_by_section(model: Model | None, section: Entry) -> dict[str, Any]:
+    """A copy of what one section has learned, for it to go on learning in."""
+    prefix, statistics = section_prefix(section), model._statistics if model else {}
+    return {
+        name.removeprefix(prefix): array.copy()
+        for name, array in statistics.items()
+        if name.startswith(prefix)
+    }
 
 
 def section_prefix(section: Entry) -> str:
