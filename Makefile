@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint check-bounds check-install
+.PHONY: demo test lint docs check-bounds check-install check-release
 
 demo: .venv/installed
 	$(BIN)/graphcode run examples/recipes/demo-compress.yaml --force
@@ -19,12 +19,19 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build --quiet
+	@echo "The manual is at build/site/index.html."
+
 # Kernels have no bounds checks of their own. These compile into a cache of their own.
 check-bounds: .venv/installed-dev
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=.venv/bounds-cache $(BIN)/pytest -m bounds
 
 check-install: .venv/installed-dev
 	scripts/check_install.sh wheel
+
+check-release: .venv/installed-dev
+	scripts/check_release.sh
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -1,0 +1,58 @@
+site_name: graphcode
+site_dir: build/site
+strict: true
+use_directory_urls: false # so that the site opens from disk
+theme:
+  name: readthedocs
+  highlightjs: false # it would come from the network
+hooks: [scripts/site_pages.py]
+validation:
+  anchors: warn
+  omitted_files: warn
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [., plugins]
+          options:
+            docstring_options: { warnings: false }
+            members_order: source
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+nav:
+  - index.md
+  - Store graphs:
+      - compression.md
+      - keeping.md
+      - exact.md
+      - large-graphs.md
+      - formats.md
+  - Find a table's graph:
+      - selection.md
+      - groups.md
+  - Automate:
+      - recipes.md
+      - python.md
+  - Write a plugin:
+      - plugins/tutorial.md
+      - plugins/coders.md
+      - plugins/sections.md
+      - plugins/formats.md
+      - plugins/tables.md
+      - plugins/estimators.md
+      - plugins/criteria.md
+      - plugins/reports.md
+      - plugins/tasks.md
+  - Understand the methods:
+      - architecture.md
+      - mix.md
+      - selection-method.md
+      - format.md
+      - benchmarks.md
+  - Look up:
+      - reference.md
+      - protocols.md
+      - CHANGELOG.md
+      - CONTRIBUTING.md
