@@ -2,27 +2,29 @@
 
 import gzip
 import os
-import sys
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import Any, BinaryIO
-
-import numpy as np
 
 from graphcode_core import registry
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.files import detection
-from graphcode_core.files.output import FilePath, atomic_write
+from graphcode_core.files.fitting import Fitter
+from graphcode_core.files.output import FilePath, atomic_write, check_output, check_writable
 from graphcode_core.files.source import COMPRESSORS, shown
 from graphcode_core.graph import Graph
-from graphcode_core.graph.words import Keep, keep_words
-from graphcode_core.protocols.formats import Format
+from graphcode_core.graph.words import FILE_COLUMN, Keep, keep_words
+from graphcode_core.protocols.formats import Format, Pieces
 from graphcode_core.registry import PluginChoice
 
 _DEFAULT_EXTENSION = ".txt"
+_FOLDER_EXTENSION = ".graphml"
+_LONGEST_STEM = 60  # characters, of up to four bytes each
 
 
 def read(
@@ -46,7 +48,7 @@ def read(
     sources = detection.open_sources(path, formats, encoding)
     with _about(shown(path)):
         source = replace(detection.choose_source(sources, formats), keep=words)
-        if not source.data:
+        if not source.data and not any(_is_main_file(source.name, one) for one in formats):
             raise GraphcodeError("The file is empty.")
         reader = detection.choose_format(source, formats)
     with _about(shown(path), f" (read as {reader.name})"):
@@ -68,35 +70,54 @@ def write(
     Args:
         graphs: a `Graph`, or a sequence of them.
         path: a file, compressed if it ends in .gz, .bz2 or .xz, or "-" for standard output.
-        format: a name or `{name: {option: value}}`. By default the extension tells.
-        force: whether to replace an existing file.
+            A folder, which exists or ends in "/", gets one file for each graph.
+        format: a name or `{name: {option: value}}`. By default the extension tells, and the
+            files of a folder are GraphML.
+        force: whether to replace existing files.
     """
     writer = writer_for(path, format)
     members = list(graphs) if isinstance(graphs, Sequence) else [graphs]
-    _check_members(members, writer)
-    extension, compression = _suffixes(path)
-    lost: set[str] = set()
-    with _output(path, force) as file, _compressing(file, compression) as stream:
-        for graph in map(_in_order_of_name, members):
-            lost.update(_losses(graph, writer))
-            for piece in writer.write(graph, extension):
-                stream.write(piece.encode() if isinstance(piece, str) else piece)
-    if lost:
-        keeper = _extensions(*lost, *["collections"] * (len(members) > 1))
+    in_folder = _is_folder(path) or _spans_folder(writer)
+    _check_members(members, writer, in_folder)
+    extension = next(iter(writer.extensions), "") if in_folder else _suffixes(path)[0]
+    fitter = Fitter(writer, extension)
+    with _each_notice_once():
+        if _spans_folder(writer):
+            folder, name = _folder_and_name(path, writer)
+            _save_all(folder, writer.write_files(list(map(fitter.fitted, members)), name), force)
+        elif in_folder:
+            _save_all(Path(path), _member_files(members, fitter), force)
+        elif len(members) > 1:
+            _save(path, writer.write_collection(map(fitter.fitted, members), extension), force)
+        else:
+            _save(path, writer.write(fitter.fitted(members[0]), extension), force)
+    if fitter.lost:
+        needs = {"vertex attributes" if what == "modes" else what for what in fitter.lost}
+        keeper = _extensions(*needs, *["collections"] * (len(members) > 1), other_than=writer)
         remedy = f" To keep them, write one of: {keeper}." if keeper else ""
-        what = " or ".join(sorted(lost))
+        what = fitter.described()
         notice(f"The {writer.name} format cannot hold {what}, so they were left out.{remedy}")
+
+
+def check_destination(
+    path: FilePath, format: PluginChoice | None, force: bool, *inputs: object
+) -> None:
+    """Fail now, before any work, if `write` could not save to `path` or would replace an input."""
+    if not (_spans_folder(writer_for(path, format)) or _is_folder(path)):
+        check_output(path, force, *inputs)
 
 
 def writer_for(path: FilePath, format: PluginChoice | None = None) -> Format:
     """The format in which `write` would save `path`."""
-    extension, compression = _suffixes(path)
+    extension, compression = (_FOLDER_EXTENSION, "") if _is_folder(path) else _suffixes(path)
     if ".zip" in (extension, compression):
         raise GraphcodeError(f"Cannot write the zip archive {path}. Use .gz, .bz2 or .xz.")
     if format is not None:
         return _able_to("write", format)
     wanted = extension or _DEFAULT_EXTENSION
-    writers = [plugin for plugin in detection.formats_that("write") if wanted in plugin.extensions]
+    able = _formats_that("write")
+    writers = [plugin for plugin in able if _is_main_file(Path(path).name, plugin)]
+    writers = writers or [plugin for plugin in able if wanted in plugin.extensions]
     if len(writers) > 1:
         names = " or ".join(plugin.name for plugin in writers)
         raise GraphcodeError(f"The format of {path} could be {names}. Say which with --format.")
@@ -107,10 +128,18 @@ def writer_for(path: FilePath, format: PluginChoice | None = None) -> Format:
     return writers[0]
 
 
+def _can(plugin: Format, method: str) -> bool:
+    return detection.defines(plugin, method) or (method == "write" and _spans_folder(plugin))
+
+
+def _formats_that(method: str) -> list[Format]:
+    return [plugin for plugin in registry.installed("format") if _can(plugin, method)]
+
+
 def _able_to(method: str, choice: PluginChoice) -> Format:
     plugin = registry.resolve("format", choice)
-    if not detection.defines(plugin, method):
-        others = ", ".join(other.name for other in detection.formats_that(method))
+    if not _can(plugin, method):
+        others = ", ".join(other.name for other in _formats_that(method))
         raise GraphcodeError(f"The {plugin.name} format cannot {method}. Choose from: {others}.")
     return plugin
 
@@ -127,6 +156,14 @@ def _about(name: str, detail: str = "") -> Iterator[None]:
         notice(f"{name}: {message}")
 
 
+@contextmanager
+def _each_notice_once() -> Iterator[None]:
+    with collect_notices() as notices:
+        yield
+    for message in notices:
+        notice(message)
+
+
 def _suffixes(path: FilePath) -> tuple[str, str]:
     """The extensions of the format and of the compression. Either may be empty."""
     name = Path(os.fspath(path).lower())
@@ -135,54 +172,93 @@ def _suffixes(path: FilePath) -> tuple[str, str]:
     return name.suffix, ""
 
 
-def _extensions(*needs: str) -> str:
-    able = [plugin for plugin in detection.formats_that("write") if {*needs} <= {*plugin.holds}]
-    return ", ".join(plugin.extensions[0] for plugin in able if plugin.extensions)
+def _extensions(*needs: str, other_than: Format | None = None) -> str:
+    able = [plugin for plugin in _formats_that("write") if {*needs} <= {*plugin.holds}]
+    others = [plugin for plugin in able if not other_than or plugin.name != other_than.name]
+    return ", ".join(plugin.extensions[0] for plugin in others if plugin.extensions)
 
 
-def _check_members(members: list[Graph], writer: Format) -> None:
+def _check_members(members: list[Graph], writer: Format, in_folder: bool) -> None:
     if not members:
         raise GraphcodeError("There is no graph to write.")
     for member in members:
         if not isinstance(member, Graph):
             raise GraphcodeError(f"Give a Graph or a list of them, not {type(member).__name__}.")
-    if len(members) > 1 and "collections" not in writer.holds:
+    if len(members) > 1 and not in_folder and "collections" not in writer.holds:
         raise GraphcodeError(
-            f"The {writer.name} format holds one graph, and there are {len(members):,}. "
-            f"For a collection, write one of: {_extensions('collections', 'loops')}."
+            f"The {writer.name} format holds one graph, and there are {len(members):,}. For a "
+            f"collection, name a folder as in out/, or write one of: "
+            f"{_extensions('collections', 'loops')}."
         )
 
 
-def _in_order_of_name(graph: Graph) -> Graph:
-    names = graph.names
-    if names is None or names.dtype == object or (names[1:] > names[:-1]).all():
-        return graph
-    return graph.renumbered(np.argsort(names, kind="stable"))
+def _is_folder(path: FilePath) -> bool:
+    name = os.fspath(path)
+    return name != "-" and (name.endswith(("/", os.sep)) or os.path.isdir(name))  # noqa: PTH112
 
 
-def _losses(graph: Graph, writer: Format) -> Iterator[str]:
-    if "names" not in writer.holds and graph.names is not None:
-        numbers = np.arange(graph.vertices) + writer.first_number
-        if not np.array_equal(graph.names, numbers):
-            yield "names"
-    if "loops" not in writer.holds and len(graph.loops):
-        yield "loops"
-    if "isolated vertices" not in writer.holds:
-        touched = np.zeros(graph.vertices, np.bool_)
-        touched[graph.pairs() if "loops" in writer.holds else graph.edges] = True
-        if not touched.all():
-            yield "isolated vertices"
+def _spans_folder(writer: Format) -> bool:
+    return detection.defines(writer, "write_files")
 
 
-@contextmanager
-def _output(path: FilePath, force: bool) -> Iterator[BinaryIO]:
-    if os.fspath(path) != "-":
-        with atomic_write(path, force) as stream:
-            yield stream
-        return
-    sys.stdout.flush()
-    yield sys.stdout.buffer
-    sys.stdout.buffer.flush()
+def _is_main_file(name: str, plugin: Format) -> bool:
+    return _spans_folder(plugin) and fnmatch(name, plugin.main_file or "")
+
+
+def _folder_and_name(path: FilePath, writer: Format) -> tuple[Path, str]:
+    """Where a format that spans a folder goes, given that folder or its main file."""
+    if os.fspath(path) == "-":
+        raise GraphcodeError(f"The {writer.name} format is several files. Name a folder.")
+    target = Path(path)
+    if _is_folder(path) or not _is_main_file(target.name, writer):
+        return target, target.resolve().name
+    before, _, after = (writer.main_file or "").partition("*")
+    return target.parent, target.name.removeprefix(before).removesuffix(after)
+
+
+def _member_files(members: list[Graph], fitter: Fitter) -> dict[str, Pieces | None]:
+    """One file for each graph, named after the file it came from, or its name, or its number."""
+
+    def content(graph: Graph) -> Iterator[str | bytes]:
+        columns = {name: one for name, one in graph.graph_columns.items() if name != FILE_COLUMN}
+        fitted = fitter.fitted(graph.replace(graph_columns=columns))
+        yield from fitter.writer.write(fitted, fitter.extension)
+
+    stems = list(map(_stem, members))
+    if not all(stems) or len({stem.casefold() for stem in stems}) < len(stems):
+        width = len(str(len(members)))
+        stems = [f"{number:0{width}}-{stem}".rstrip("-") for number, stem in enumerate(stems, 1)]
+    named = zip(stems, members, strict=True)
+    return {stem + fitter.extension: content(graph) for stem, graph in named}
+
+
+def _stem(graph: Graph) -> str:
+    """What the graph is called, in characters that can only name a file within the folder."""
+    column = graph.graph_columns.get(FILE_COLUMN) or graph.graph_columns.get("name")
+    text = "" if column is None else column.texts()[0] or ""
+    return re.sub(r"[^\w.+-]+", "_", text)[:_LONGEST_STEM].strip("._-")
+
+
+def _save_all(folder: Path, files: dict[str, Pieces | None], force: bool) -> None:
+    if os.path.isfile(folder):  # noqa: PTH113 (Path raises on long names)
+        raise GraphcodeError(f"{folder} is a file. Name a folder.")
+    for name, pieces in files.items():
+        file = folder / name
+        if file.name != name or os.path.islink(file):  # noqa: PTH114
+            raise GraphcodeError(f"{file} may lead out of {folder}. Name another folder.")
+        if pieces is not None:
+            check_writable(file, force)
+        elif os.path.exists(file):  # noqa: PTH110
+            raise GraphcodeError(f"{file} would be read as part of the output. Remove it.")
+    for name, pieces in files.items():
+        if pieces is not None:
+            _save(folder / name, pieces, force)
+
+
+def _save(path: FilePath, pieces: Iterable[str | bytes], force: bool) -> None:
+    with atomic_write(path, force) as file, _compressing(file, _suffixes(path)[1]) as stream:
+        for piece in pieces:
+            stream.write(piece.encode() if isinstance(piece, str) else piece)
 
 
 def _compressing(file: BinaryIO, suffix: str) -> AbstractContextManager[Any]:

@@ -8,21 +8,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from graphcode_core.errors import GraphcodeError
 from graphcode_core.graph import exports
-from graphcode_core.graph.columns import Column
+from graphcode_core.graph.checks import check_length, checked_columns, checked_names, checked_pairs
+from graphcode_core.graph.columns import Column, Columns
 from graphcode_core.graph.records import (
     Pairs,
+    Sides,
     distinct,
     first_rows,
     has_repeats,
     lower_first,
+    sides_of,
     sorted_rows,
 )
 from graphcode_core.graph.words import DETAILS, KEY_COLUMN, Keep, keep_words
 from graphcode_core.limits import check_limit
 
-Columns = Mapping[str, Column]
+__all__ = ["Column", "Graph"]
 
 _FLAGS = ("vertices", "directed", "repeats", "end_columns", "vertex_columns", "graph_columns")
 _PARTS = {*_FLAGS[1:], "records", "names", "modes", "edge_columns", "dropped"}
@@ -82,7 +84,7 @@ class Graph:
         end_columns: Mapping[str, int] | None = None,
     ) -> None:
         check_limit("vertices", vertices)
-        pairs = _checked_pairs(vertices, edges)
+        pairs = checked_pairs(vertices, edges)
         simple = distinct(lower_first(pairs))
         check_limit("edges", len(simple))
         is_loop = simple[:, 0] == simple[:, 1]
@@ -140,6 +142,17 @@ class Graph:
     def vertex_names(self) -> list[Any]:
         """The name of each vertex, which is its number if it has no other."""
         return list(range(self.vertices)) if self.names is None else self.names.tolist()
+
+    def distinct_names(self) -> list[Any]:
+        """`vertex_names`, each after its mode as in "2:name" if the two modes share any."""
+        names = self.vertex_names()
+        if self.modes is None or len(set(names)) == len(names):
+            return names
+        return [f"{1 + mode}:{name}" for mode, name in zip(self.modes.tolist(), names, strict=True)]
+
+    def sides(self) -> Sides | None:
+        """The records as rows and columns, if each leads from the first mode to the second."""
+        return None if self.modes is None else sides_of(self.records, self.modes, self.directed)
 
     def replace(self, **parts: Any) -> "Graph":
         """The same structure with other parts, named as for `Graph`. Nothing is sorted or merged.
@@ -259,18 +272,22 @@ class Graph:
         """An `igraph.Graph`, with any names in the vertex attribute `name`."""
         return exports.to_igraph(self)
 
+    def to_pandas(self) -> Any:
+        """A data frame with a row for each record: the names of its ends, and its values."""
+        return exports.to_pandas(self)
+
     def _set(self, **parts: Any) -> None:
         state = vars(self)
         if "records" in parts:
             records = parts.pop("records")
-            state["_records"] = None if records is None else _checked_pairs(self.vertices, records)
+            state["_records"] = None if records is None else checked_pairs(self.vertices, records)
         if "dropped" in parts:
             state["lost"] = tuple(dict.fromkeys(parts.pop("dropped")))
         if parts.get("names") is not None:
-            parts["names"] = _checked_names(self.vertices, parts["names"])
+            parts["names"] = checked_names(self.vertices, parts["names"])
         if parts.get("modes") is not None:
             parts["modes"] = np.asarray(parts["modes"], np.bool_)
-            _check_length("modes", parts["modes"], self.vertices)
+            check_length("modes", parts["modes"], self.vertices)
         state.update(parts)
         records = self._records
         if records is not None and not self.directed:
@@ -279,9 +296,9 @@ class Graph:
         state.update(
             directed=bool(self.directed),
             repeats=bool(self.repeats),
-            edge_columns=_with_weight(_checked_columns(self.edge_columns, count)),
-            vertex_columns=_checked_columns(self.vertex_columns, self.vertices),
-            graph_columns=_checked_columns(self.graph_columns, 1),
+            edge_columns=_with_weight(checked_columns(self.edge_columns, count)),
+            vertex_columns=checked_columns(self.vertex_columns, self.vertices),
+            graph_columns=checked_columns(self.graph_columns, 1),
             end_columns=dict(self.end_columns or {}),
         )
 
@@ -318,46 +335,3 @@ def _same_array(one: NDArray[Any] | None, other: NDArray[Any] | None) -> bool:
     if one is None or other is None:
         return one is other
     return bool(one.tolist() == other.tolist())
-
-
-def _check_length(what: str, values: Any, needed: int) -> None:
-    if len(values) != needed:
-        raise GraphcodeError(f"There are {len(values)} {what} where {needed} are needed.")
-
-
-def _checked_columns(columns: Mapping[str, Any] | None, length: int) -> Columns:
-    checked = {}
-    for name, values in (columns or {}).items():
-        if not isinstance(name, str):
-            raise GraphcodeError(f"The attribute {name!r:.40} is not named by text. Rename it.")
-        checked[name] = values if isinstance(values, Column) else Column.from_values(values)
-        _check_length(f"values of {name!r:.40}", checked[name], length)
-    return checked
-
-
-def _checked_pairs(vertices: int, edges: ArrayLike) -> Pairs:
-    if vertices < 0:
-        raise GraphcodeError(f"A graph cannot have {vertices} vertices.")
-    pairs = np.asarray(edges)
-    if pairs.size == 0:
-        return np.empty((0, 2), np.int32)
-    if pairs.ndim != 2 or pairs.shape[1] != 2 or pairs.dtype.kind not in "iu":
-        raise GraphcodeError(
-            f"Edges must be integers of shape (m, 2), not {pairs.dtype} of shape {pairs.shape}."
-        )
-    for vertex in (pairs.min(), pairs.max()):
-        if not 0 <= vertex < vertices:
-            raise GraphcodeError(f"An edge names vertex {vertex}, outside 0 to {vertices - 1}.")
-    return np.ascontiguousarray(pairs, np.int32)
-
-
-def _checked_names(vertices: int, names: Sequence[Any] | NDArray[Any]) -> NDArray[Any] | None:
-    if len(names) != vertices:
-        raise GraphcodeError(f"There are {len(names)} names for {vertices} vertices.")
-    if not (isinstance(names, np.ndarray) and names.dtype.kind == "i"):
-        plain = [name.item() if isinstance(name, np.generic) else name for name in names]
-        if not all(type(name) is int and -(2**63) <= name < 2**63 for name in plain):
-            return np.fromiter(plain, object, vertices)
-        names = plain
-    numbers = np.array(names, np.int64)
-    return None if np.array_equal(numbers, np.arange(vertices)) else numbers

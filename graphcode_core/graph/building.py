@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import notice
-from graphcode_core.graph import Columns, Graph
-from graphcode_core.graph.columns import Column, are_plain_integers
+from graphcode_core.graph import Graph
+from graphcode_core.graph.columns import Column, Columns, are_plain_integers
 from graphcode_core.graph.numbering import number_ids
 from graphcode_core.graph.records import has_repeats
 from graphcode_core.graph.words import Keep, keep_words
@@ -40,6 +40,7 @@ def build_graph(
     dropped: Iterable[str] = (),
     keep: Keep = None,
     multigraph: bool = False,
+    mirrored: bool = False,
     two_mode: bool = False,
     modes: ArrayLike | None = None,
     edge_columns: Columns | None = None,
@@ -62,6 +63,8 @@ def build_graph(
         dropped: what else the file has that the graph will not hold.
         keep: `Source.keep`. What it does not ask for is left out and named; names always stay.
         multigraph: whether the file declares itself one. Repeats are found without this.
+        mirrored: whether the format lists an undirected edge once each way, as a matrix does.
+            The graph is then undirected if every edge has a mirror image with the same values.
         two_mode: whether first and second ends are different vertices even if their ids agree.
         modes: for each of `vertices`, whether it is of the second mode. With `two_mode` this
             says on which side each belongs.
@@ -84,7 +87,9 @@ def build_graph(
         ids = range(numbered.vertices) if names is None else names
         both = zip(ids, label_column.tolist(), strict=True)
         texts = [str(name) if label is None else label for name, label in both]
-        if len(set(texts)) == numbered.vertices:
+        by_mode = modes is not None and "attributes" in words  # each mode may use a label once
+        keys = zip(texts, np.asarray(modes).tolist(), strict=True) if by_mode else texts
+        if len(set(keys)) == numbered.vertices:
             names = _typed(texts)
         elif "attributes" in words:
             columns = {"label": label_column, **columns}
@@ -96,6 +101,7 @@ def build_graph(
         words,
         directed=directed,
         multigraph=multigraph,
+        mirrored=mirrored,
         dropped=dropped,
         names=names,
         modes=modes,
@@ -113,6 +119,7 @@ def reduced_graph(
     *,
     directed: bool | None,
     multigraph: bool = False,
+    mirrored: bool = False,
     dropped: Sequence[str] = (),
     **parts: Any,
 ) -> Graph:
@@ -124,11 +131,20 @@ def reduced_graph(
     whole = plain.replace(
         records=pairs, directed=ordered, repeats=multigraph or parallel, dropped=dropped, **parts
     )
+    if mirrored and ordered and words - {"names"} and (folded := _folded(whole)) is not None:
+        whole, ordered = folded, False
     graph = whole.keeping(words | {"names"})
     lost = [what for what in graph.lost if what != "repeated edges" or repeated or what in dropped]
     if ordered and not graph.directed:
         lost = _lost_order(whole, directed) + [what for what in lost if what != "directions"]
     return graph.replace(dropped=lost)
+
+
+def _folded(graph: Graph) -> Graph | None:
+    """The undirected graph with one record for each mirrored two, if all have a mirror image."""
+    if not graph.same_as(graph.replace(records=graph.records[:, ::-1])):
+        return None
+    return graph.with_rows(np.less_equal(*graph.records.T)).replace(directed=False)
 
 
 def _lost_order(whole: Graph, directed: bool | None) -> list[str]:

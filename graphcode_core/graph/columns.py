@@ -1,7 +1,7 @@
 """Typed columns: the values that vertices, edge records and graphs carry."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any, Literal, TypeAlias
@@ -13,6 +13,8 @@ from graphcode_core.errors import GraphcodeError
 from graphcode_core.graph.literals import from_literal, to_literal
 
 Kind: TypeAlias = Literal["integer", "float", "decimal", "boolean", "text", "mixed"]
+
+ID_DTYPE = "id"  # of a column that holds a file's own identifiers, and is written back as them
 
 _STORAGE: dict[str, Any] = {"integer": np.int64, "float": np.float64, "boolean": np.bool_}
 _FILLERS: dict[str, Any] = {"decimal": Decimal(0), "text": "", "mixed": None}
@@ -44,6 +46,7 @@ class Column:
         values: one per row. A missing one is zero, false, "" or None.
         missing: bool, one per row.
         dtype: its type in NumPy or pandas if the kind does not tell, such as "float32".
+            "id" marks the identifiers that a file gave its vertices or edges.
         is_weight: whether it holds the weights of edges, and not just an attribute.
     """
 
@@ -137,6 +140,20 @@ class Column:
         """The same values, marked as the weights of edges."""
         return replace(self, is_weight=True)
 
+    def as_numbers(self) -> "Column | None":
+        """The column as one kind of number, or None if that would change a value."""
+        if self.is_numeric:
+            return self
+        if self.kind == "boolean":
+            return replace(self, kind="integer", dtype="")
+        present = self.values[~self.missing].tolist()
+        if self.kind != "mixed" or not set(map(type, present)) <= {int, float}:
+            return None
+        filled = np.where(self.missing, 0, self.values)
+        if all(type(number) is float or abs(number) <= 2**53 for number in present):
+            return replace(self, kind="float", values=filled, dtype="")
+        return replace(self, kind="decimal", values=[Decimal(str(one)) for one in filled], dtype="")
+
     def take(self, rows: Any) -> "Column":
         """The values at some rows, given as an index array, a mask or a slice."""
         return replace(self, values=self.values[rows], missing=self.missing[rows])
@@ -191,6 +208,8 @@ class Column:
             return np.array([text or "" for text in self.texts()], object)
         return self.values.view(np.int64) if self.kind == "float" else self.values
 
+
+Columns: TypeAlias = Mapping[str, Column]
 
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     "integer": int,

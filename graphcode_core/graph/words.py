@@ -1,4 +1,4 @@
-"""The words of `--keep`, and the words for what is lost without them."""
+"""The words of `--keep`, those for what is lost without them, and the columns with a meaning."""
 
 from collections.abc import Iterable
 from typing import TypeAlias
@@ -17,6 +17,7 @@ KEPT_BY = {
     "default weights": "weights",
     "attributes": "attributes",
     "default values": "attributes",
+    "graph attributes": "attributes",
     "ids": "attributes",
     "labels": "attributes",
     "modes": "attributes",
@@ -24,7 +25,19 @@ KEPT_BY = {
     "relations": "attributes",
 }
 # `Graph.lost` has these, and `Graph.dropped`, on which programs branch, does not.
-DETAILS = ("order of ends", "default weights", "default values", "ids", "modes", "relations")
+DETAILS = (
+    "order of ends",
+    "default weights",
+    "default values",
+    "graph attributes",
+    "ids",
+    "modes",
+    "relations",
+)
+
+FILE_COLUMN = "file"  # of a graph that is one file of several
+IMAGINARY_COLUMN = "imaginary"  # beside "weight", in a complex matrix
+MODE_COLUMN = "bipartite"  # where only attributes can tell the modes, as in NetworkX
 KEY_COLUMN = "networkx_key"  # tells parallel edges apart, and so is kept with them
 
 

@@ -6,11 +6,30 @@ from enum import IntEnum
 from typing import ClassVar
 
 from graphcode_core.files.source import Source
-from graphcode_core.graph import Graph
+from graphcode_core.graph import Column, Graph
+from graphcode_core.graph.arrays import array_graph, weight_columns
 from graphcode_core.graph.building import build_graph
+from graphcode_core.graph.columns import ID_DTYPE
+from graphcode_core.graph.frames import column_of, series_of
+from graphcode_core.graph.words import IMAGINARY_COLUMN, KEY_COLUMN
 from graphcode_core.protocols.plugin import Plugin
 
-__all__ = ["Format", "Match", "Source", "build_graph"]
+__all__ = [
+    "ID_DTYPE",
+    "IMAGINARY_COLUMN",
+    "KEY_COLUMN",
+    "Format",
+    "Match",
+    "Pieces",
+    "Source",
+    "array_graph",
+    "build_graph",
+    "column_of",
+    "series_of",
+    "weight_columns",
+]
+
+Pieces = Iterable[str | bytes]
 
 
 class Match(IntEnum):
@@ -30,8 +49,9 @@ class Format(Plugin):
         extensions: the endings of its file names, in lower case, such as ".mtx".
         signature: a regular expression that matches the start of its files and of no others.
         main_file: if it spans a folder, the pattern of the file to start from.
-        holds: which of "names", "isolated vertices", "loops" and "collections" `write` keeps.
-            The user is told of whatever else their graph has.
+        holds: what `write` keeps, of "names", "isolated vertices", "loops", "collections",
+            "directions", "repeats", "modes", "weights", "edge attributes", "vertex attributes"
+            and "graph attributes". The user is told of whatever else their graph has.
         first_number: what the file calls the first vertex if it holds no names.
     """
 
@@ -55,10 +75,35 @@ class Format(Plugin):
         """
         raise NotImplementedError
 
-    def write(self, graph: Graph, extension: str) -> Iterable[str | bytes]:
+    def can_hold(self, graph: Graph, extension: str) -> Iterable[str]:
+        """`holds`, for a format in which it depends on the graph or the extension."""
+        return self.holds
+
+    def can_hold_column(self, owner: str, name: str, column: Column, extension: str) -> bool:
+        """Whether `write` takes this column of an "edge", "vertex" or "graph".
+
+        It is asked only about columns that `can_hold` allows.
+        """
+        return True
+
+    def write(self, graph: Graph, extension: str) -> Pieces:
         """The file's content in pieces, of which text is saved as UTF-8.
 
-        `extension` is that of the output, or empty. The graphs of a collection are written one
-        after another. Vertices with integer names come in ascending order of name.
+        `extension` is that of the output, or empty. The graph has only the directions, repeats,
+        modes and columns that the format holds. With "weights" but no "edge attributes", that is
+        at most one column, of numbers without gaps. The first mode comes first, and vertices with
+        integer names come in ascending order of name.
+        """
+        raise NotImplementedError
+
+    def write_collection(self, graphs: Iterable[Graph], extension: str) -> Pieces:
+        """The content of one file with several graphs: by default, one after another."""
+        for graph in graphs:
+            yield from self.write(graph, extension)
+
+    def write_files(self, graphs: list[Graph], name: str) -> dict[str, Pieces | None]:
+        """Instead of `write`, for a format that spans a folder: the content of each file.
+
+        `name` is that of the collection. None stands for a file that must not be there.
         """
         raise NotImplementedError

@@ -185,6 +185,6 @@ def test_a_refused_write_leaves_no_file(tmp_path, graphs, name, message):
 
 def test_nothing_is_overwritten_without_force(tmp_path):
     (tmp_path / "a.mtx").write_text("mine")
-    with pytest.raises(GraphcodeError, match="--force"):
+    with pytest.raises(GraphcodeError, match="force=True"):
         write(Graph(1), tmp_path / "a.mtx")
     assert (tmp_path / "a.mtx").read_text() == "mine"

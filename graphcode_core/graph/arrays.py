@@ -1,0 +1,218 @@
+"""Matrices, arrays of edges, lists of pairs and data frames, turned into `Graph` values."""
+
+from collections.abc import Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphcode_core.errors import GraphcodeError, suggest
+from graphcode_core.feedback import notice
+from graphcode_core.graph import Graph
+from graphcode_core.graph.building import reduced_graph
+from graphcode_core.graph.columns import Column
+from graphcode_core.graph.frames import column_of
+from graphcode_core.graph.numbering import number_ids
+from graphcode_core.graph.words import IMAGINARY_COLUMN, Keep, keep_words
+from graphcode_core.limits import check_limit
+from graphcode_core.wording import listed
+
+_END_NAMES = [
+    ("source", "target"),
+    ("src", "dst"),
+    ("from", "to"),
+    ("u", "v"),
+    ("i", "j"),
+    ("head", "tail"),
+    ("subject", "object"),
+]
+_ABSENT = object()
+
+
+def array_graph(array: Any, keep: Keep = None, **parts: Any) -> Graph:
+    """The graph of a sparse or square matrix, or of edges in an array of shape (m, 2) or (2, m).
+
+    A matrix has an edge for each entry but zero, and is undirected if it is symmetric. A sparse
+    one that is not square has two modes, its rows and then its columns.
+
+    Args:
+        array: of NumPy or SciPy.
+        keep: as for `build_graph`.
+        parts: `dropped` and columns as for `Graph`, and for a matrix `names`.
+    """
+    words = keep_words(keep) | {"names"}
+    if not isinstance(array, np.ndarray):
+        return _from_matrix(array, words, **parts)
+    if array.size == 0:
+        return Graph(0)
+    if is_square(array):
+        return _from_matrix(array, words, **parts)
+    if array.ndim != 2 or 2 not in array.shape:
+        raise GraphcodeError(
+            f"Edges have the shape (m, 2) or (2, m), and a matrix is square, unlike {array.shape}."
+        )
+    return _from_ends(array if array.shape[1] == 2 else array.T, words, **parts)
+
+
+def is_square(array: NDArray[Any]) -> bool:
+    """Whether an array is read as a matrix. One of 2 by 2 is read as two edges."""
+    return array.ndim == 2 and array.shape[0] == array.shape[1] != 2 and array.dtype.kind in "biufc"
+
+
+def is_edge(item: Any) -> bool:
+    if isinstance(item, np.ndarray):
+        return item.ndim == 1
+    return isinstance(item, list | tuple) and len(item) > 0 and np.isscalar(item[0])
+
+
+def from_edges(edges: Sequence[Any], words: frozenset[str]) -> Graph:
+    """The graph of pairs, or of triples that all end in a weight or a dict of attributes."""
+    size = 3 if all(is_edge(edge) and _has_data(edge) for edge in edges) else 2
+    for edge in edges:
+        if not is_edge(edge) or len(edge) != size:
+            raise GraphcodeError(f"An edge is a pair of vertices, not {edge!r:.60}.")
+    rows = [edge[2] for edge in edges] if size == 3 else []
+    rows = [row if isinstance(row, Mapping) else {"weight": row} for row in rows]
+    columns, dropped = {}, []
+    for name in dict.fromkeys(name for row in rows for name in row):
+        word = "weights" if name == "weight" else "attributes"
+        if word in words:
+            columns[name] = Column.from_values([row.get(name, _ABSENT) for row in rows], _ABSENT)
+        else:
+            dropped.append(word)
+    ends = np.fromiter((end for edge in edges for end in edge[:2]), object).reshape(-1, 2)
+    return _from_ends(ends, words, edge_columns=columns, dropped=dropped)
+
+
+def from_frame(frame: Any, words: frozenset[str], source: Any = None, target: Any = None) -> Graph:
+    """The graph of an edge table, or of a matrix whose rows are named like its columns."""
+    if source is None and target is None and _is_adjacency(frame):
+        return _from_matrix(frame.to_numpy(), words, names=frame.index.tolist())
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    titles = list(map(str, frame.columns))
+    if len(titles) < 2 or len(set(titles)) < len(titles):
+        raise GraphcodeError("An edge table needs two or more columns, each with its own name.")
+    places = _end_places(titles, source, target)
+    ends = frame.iloc[:, places]
+    if (empty := ends.isna().any(axis=1).to_numpy()).any():
+        raise GraphcodeError(f"Row {np.argmax(empty):,} lacks an end. Fill it in or remove it.")
+    columns, dropped = {}, ["row labels"] * (frame.index.dtype.kind not in "iu" and len(frame) > 0)
+    for place, title in enumerate(titles):
+        is_weight = title.lower() == "weight"
+        if place not in places and ("weights" if is_weight else "attributes") in words:
+            column = column_of(frame.iloc[:, place])
+            columns[title] = column.as_weight() if is_weight else column
+        elif place not in places:
+            dropped.append("weights" if is_weight else "attributes")
+    alike = len({dtype.kind for dtype in ends.dtypes}) == 1  # or large integers would be rounded
+    return _from_ends(
+        ends.to_numpy() if alike else ends.astype(object).to_numpy(),
+        words,
+        edge_columns=columns,
+        dropped=dropped,
+        end_columns={titles[place]: place for place in places},
+    )
+
+
+def _has_data(edge: Any) -> bool:
+    return len(edge) == 3 and isinstance(edge, tuple) and isinstance(edge[2], Real | Mapping)
+
+
+def _is_adjacency(frame: Any) -> bool:
+    numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
+    return numeric and len(frame) > 2 and frame.index.tolist() == frame.columns.tolist()
+
+
+def _end_places(titles: list[str], source: Any, target: Any) -> list[int]:
+    if source is not None or target is not None:
+        places = [_place(titles, given, default) for default, given in enumerate((source, target))]
+        if places[0] == places[1]:
+            raise GraphcodeError("The source and the target are one column. Name two.")
+        return places
+    lowered = [title.lower() for title in titles]
+    for pair in _END_NAMES:
+        if set(pair) <= set(lowered):
+            return [lowered.index(name) for name in pair]
+    if len(titles) > 2:
+        notice(
+            f"The columns {listed(title[:40] for title in titles[:2])} were taken for the ends. "
+            "To choose others, name them source and target."
+        )
+    return [0, 1]
+
+
+def _place(titles: list[str], given: Any, default: int) -> int:
+    """The place of a column that is given by its name, or by its number from 1."""
+    if given is None:
+        return default
+    if str(given) in titles and not isinstance(given, int):
+        return titles.index(str(given))
+    if str(given).isdecimal() and 1 <= int(given) <= len(titles):
+        return int(given) - 1
+    raise GraphcodeError(f"There is no column {given!r:.40}. {suggest(str(given), titles[:50])}")
+
+
+def _from_ends(ends: NDArray[Any], words: frozenset[str], **parts: Any) -> Graph:
+    if ends.dtype.kind == "f":
+        if not ((abs(ends) < 2**53) & (ends == ends.round())).all():
+            raise GraphcodeError("The edge array holds a vertex that is not a whole number.")
+        ends = ends.astype(np.int64)
+    numbers, names = number_ids(ends.ravel()) if ends.dtype.kind in "iu" else _number_objects(ends)
+    # Nothing says that the order of the ends matters, but for the wish to keep it.
+    directed = "directions" in words
+    return reduced_graph(
+        len(names), numbers.reshape(-1, 2), words, directed=directed, names=names, **parts
+    )
+
+
+def _number_objects(ends: NDArray[Any]) -> tuple[NDArray[Any], Any]:
+    """Number integers in ascending order, and other names as they come."""
+    places: dict[Any, int] = {}
+    try:
+        numbered = (places.setdefault(end, len(places)) for end in ends.ravel().tolist())
+        numbers = np.fromiter(numbered, np.int64)
+    except TypeError:
+        raise GraphcodeError("A vertex must be a number, a string or a tuple.") from None
+    names = Column.from_values(name if np.isscalar(name) else "" for name in places)
+    return number_ids(names.values[numbers]) if names.kind == "integer" else (numbers, list(places))
+
+
+def _from_matrix(
+    matrix: Any, words: frozenset[str], dropped: Sequence[str] = (), **parts: Any
+) -> Graph:
+    if matrix.ndim != 2:
+        raise GraphcodeError(f"An adjacency matrix must be square, not of shape {matrix.shape}.")
+    height, width = matrix.shape
+    vertices = height if height == width else height + width
+    check_limit("vertices", vertices)
+    pairs, values = _entries(matrix)
+    if height != width:
+        pairs[:, 1] += height
+        parts["modes"] = np.arange(vertices) >= height
+    weighted = bool((values != 1).any())
+    if weighted and "weights" in words:
+        parts["edge_columns"] = weight_columns(values)
+    dropped = [*["weights"] * (weighted and "weights" not in words), *dropped]
+    return reduced_graph(
+        vertices, pairs, words, directed=height == width, mirrored=True, dropped=dropped, **parts
+    )
+
+
+def weight_columns(values: NDArray[Any]) -> dict[str, Column]:
+    """The edge columns of a matrix's values: "weight", and for complex ones also "imaginary"."""
+    parts = {"weight": values.real}
+    if values.dtype.kind == "c":
+        parts[IMAGINARY_COLUMN] = values.imag
+    return {name: Column.from_values(part.copy()).as_weight() for name, part in parts.items()}
+
+
+def _entries(matrix: Any) -> tuple[NDArray[np.int64], NDArray[Any]]:
+    if isinstance(matrix, np.ndarray):
+        dense = np.asarray(matrix)
+        return np.argwhere(dense), dense[dense != 0]
+    entries = matrix.tocoo(copy=True)
+    entries.sum_duplicates()
+    entries.eliminate_zeros()
+    return np.column_stack([entries.row, entries.col]).astype(np.int64), entries.data
