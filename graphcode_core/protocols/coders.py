@@ -12,8 +12,10 @@ from typing import Any, ClassVar, NamedTuple
 from numpy.typing import NDArray
 
 from graphcode_core.coding.channel import (
+    CERTAIN,
     Channel,
     code_bit,
+    code_chance,
     code_uniform,
     encoder,
     finish,
@@ -52,6 +54,7 @@ from graphcode_core.graph import Graph
 from graphcode_core.protocols.plugin import Plugin
 
 __all__ = [
+    "CERTAIN",
     "MAX_CONTEXTS",
     "Channel",
     "ContextModel",
@@ -72,6 +75,7 @@ __all__ = [
     "close_level",
     "code_beta_binomial",
     "code_bit",
+    "code_chance",
     "code_hypergeometric",
     "code_number",
     "code_uniform",
