@@ -6,7 +6,7 @@ from graphcode_core.coding.decoding import decode
 from graphcode_core.coding.encoding import Packed, encode, learn
 from graphcode_core.coding.length import coder_of, structure_bits
 from graphcode_core.coding.model_file import Model, load_model
-from graphcode_core.files.graphs import write, writer_for
+from graphcode_core.files.graphs import check_destination, write, writer_for
 from graphcode_core.graph.sources import as_list, load
 from graphcode_core.graph.words import KEPT_BY, keep_words
 
@@ -17,6 +17,7 @@ __all__ = [
     "Model",
     "Packed",
     "as_list",
+    "check_destination",
     "coder_of",
     "compose",
     "compositions",

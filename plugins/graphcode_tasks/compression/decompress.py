@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from graphcode_core.protocols import Graph, GraphcodeError
-from graphcode_core.protocols.engine import decode, keep_words, load_model, write, writer_for
-from graphcode_core.protocols.tasks import FilePath, Option, check_output, inheriting
+from graphcode_core.protocols.engine import check_destination, decode, keep_words, load_model, write
+from graphcode_core.protocols.tasks import FilePath, Option, inheriting
 from graphcode_tasks.compression.info import FileInfo, Packed, describe, opened
 from graphcode_tasks.compression.options import Format, ModelFile
 
@@ -67,9 +67,8 @@ def _decompress(
     format: Format = None,
     force: bool = False,
 ) -> tuple[Graph | list[Graph], FileInfo]:
-    check_output(output, force, source, model)
     if output is not None:
-        writer_for(output, format)
+        check_destination(output, format, force, source, model)
     words = None if keep is None else keep_words(keep)
     trained = None if model is None else load_model(model)
     with opened(source) as (container, size):
