@@ -76,6 +76,12 @@ def is_decoding(channel: Channel) -> bool:
     return channel.state.mode == DECODE
 
 
+@compiled(inline=True)
+def is_counting(channel: Channel) -> bool:
+    """Whether nothing is written, as in `measure` and `train`."""
+    return channel.state.mode == COUNT
+
+
 @compiled
 def code_bit(channel: Channel, bit: bool, yes: float, no: float) -> bool:
     """Code a decision whose outcomes have the positive weights `yes` and `no`."""

@@ -1,7 +1,6 @@
 """From a coder or section to the entry that names it in a file, and back."""
 
 import json
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -67,13 +66,4 @@ def _refuse_unless_default(plugin: Any, option: str, value: Any) -> None:
 def _describe(error: Exception) -> str:
     if isinstance(error, GraphcodeError):
         return str(error).rstrip(".")
-    if not type(error).__module__.startswith("numba"):
-        return f"{type(error).__name__}: {error}".rstrip(".")
-    lines = re.sub(r"\x1b\[[\d;]*m", "", str(error)).splitlines()
-    cause = next((line for line in lines if line.strip() and "Failed in" not in line), "")
-    places = re.findall(r'File "([^"]+)", line (\d+)', str(error))
-    where = f" ({places[-1][0]}, line {places[-1][1]})" if places else ""
-    return (
-        f"it does not compile: {cause.strip()}{where}. "
-        "A context model with `compiled = False` runs as plain Python"
-    )
+    return f"{type(error).__name__}: {error}".rstrip(".")

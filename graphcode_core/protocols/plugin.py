@@ -36,6 +36,9 @@ class Plugin:
     def summary(self) -> str:
         return inspect.cleandoc(type(self).__doc__ or "").partition("\n")[0]
 
+    def warm_up(self) -> None:
+        """Call any kernel that the kit's samples would not reach, for `graphcode compile`."""
+
 
 # "NAME", "NAME:OPTION=VALUE,OPTION=VALUE", {NAME: {OPTION: VALUE}}, or the plugin itself.
 PluginChoice = str | Mapping[str, Mapping[str, Any] | None] | Plugin
