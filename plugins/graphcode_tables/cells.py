@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from graphcode_core.errors import GraphcodeError
+from graphcode_core.protocols import GraphcodeError
 
 _MISSING = {"", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "?", ".", "-", "--"}
 _PLAIN = str.maketrans(

@@ -1,49 +1,54 @@
-"""Telling the measurements from the text and the ids, and the rows' groups."""
+"""Telling the measurements from the text, the ids and the records of a survey's software."""
 
 import re
-from collections.abc import Sequence
-from fnmatch import fnmatchcase
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
 
-from graphcode_core.errors import GraphcodeError, suggest
-from graphcode_core.feedback import notice
-from graphcode_core.wording import counted, listed
+from graphcode_core.protocols import GraphcodeError, counted, listed, notice
 from graphcode_tables.cells import decimal_mark, numbers_of
-from graphcode_tables.layout import plain_text
+from graphcode_tables.names import ROW_NAMES, plain_text
+from graphcode_tables.scores import Matrix, Vector
 
 _ID_NAME = re.compile(
     r"(?i:(.*[ _.-])?(id|nr|no\.)|id[ _.-].*|index|row|#|unnamed: 0|\(row names\))|.*[a-z]I[Dd]"
 )
-_NO_GROUP = {"", "NA", "N/A", "NaN", "nan", "#N/A", "NULL", "?"}
+_UNIT_NAME = re.compile(
+    r"(participant|subject|subj|sub|respondent|resp|patient|person|case|record|sample|user|student"
+    r"|animal|household|obs|observation|serial)[ _.-]?(id|no|nr|num|number|code)?"
+    r"|row[ _.]?names?|rowid|[psu]id|uuid|seqn|ppn|ppt|idno|idnum|mrn",
+    re.IGNORECASE,
+)
+# What Qualtrics, SurveyMonkey and LimeSurvey add to the answers.
+_SURVEY_MARK = re.compile(r"responseid|collectorid|startlanguage|duration\(inseconds\)")
+_SURVEY_RECORD = re.compile(
+    r"(start|end|recorded|submit)date|datestamp|status|ipaddr(ess)?|progress|finished|lastpage|seed"
+    r"|(response|respondent|collector)id|recipient\w+|external(data)?reference|interviewtime"
+    r"|location(latitude|longitude|accuracy)|distributionchannel|(user|start)language"
+    r"|duration\(inseconds\)|q(recaptcha|relevantid)\w+|.*(firstclick|lastclick|pagesubmit|clickcount)"
+)
+_NO_LABEL = {"", "NA", "N/A", "NaN", "nan", "#N/A", "NULL", "?"}
 _SHORTEST_COUNTER = 10
+_FEWEST_UNITS = 5  # with fewer values, "patient" or "case" is a yes or a no
+_FEWEST_CORRELATED = 4
 
 
-def matching(patterns: Sequence[str], names: Sequence[str]) -> list[str]:
-    """The names that are among the patterns, or match one with * and ?, in their own order."""
-    found: set[str] = set()
-    for pattern in map(plain_text, patterns):
-        matches = [pattern] if pattern in names else [n for n in names if fnmatchcase(n, pattern)]
-        if not matches:
-            raise GraphcodeError(f"The table has no column '{pattern}'. {_hint(pattern, names)}")
-        found.update(matches)
-    return [name for name in names if name in found]
-
-
-def group_labels(cells: pd.DataFrame, group: str) -> pd.Series:
-    """Each row's group as text, or None where it has none."""
-    name = plain_text(group)
-    if name not in cells:
-        raise GraphcodeError(f"The table has no column '{name}'. {_hint(name, list(cells))}")
-    labels = ("" if pd.isna(cell) else plain_text(cell) for cell in cells[name])
-    known = [None if label in _NO_GROUP else label for label in labels]
+def labels_of(cells: pd.DataFrame, name: str) -> pd.Series:
+    """A column as text, with the file's words for its codes, and None where it is missing."""
+    words = cells.attrs.get("value_labels", {}).get(name, {})
+    words = {plain_text(code): plain_text(word) for code, word in words.items()}
+    if len(set(words.values())) < len(words):  # which would merge groups
+        words = {}
+    labels = ("" if pd.isna(cell) is True else plain_text(cell) for cell in cells[name])
+    known = [None if label in _NO_LABEL else words.get(label, label) for label in labels]
     return pd.Series(known, cells.index, object, name)
 
 
-def _hint(name: str, names: Sequence[str]) -> str:
-    hint = suggest(name, names)
-    return hint if hint.endswith("?") else f"It has {listed(names)}."
+def joint_labels(cells: pd.DataFrame, names: list[str]) -> pd.Series:
+    """A number for each combination of the columns' labels, and NaN where one is missing."""
+    labels = pd.concat([labels_of(cells, name) for name in names], axis="columns")
+    return labels.groupby(names).ngroup().rename(" and ".join(names))
 
 
 def numeric_columns(
@@ -71,32 +76,73 @@ def numeric_columns(
 
 
 def identifiers(numbers: pd.DataFrame) -> list[str]:
-    """The columns of whole numbers that are named like an id, or that count the rows."""
-    whole = {
-        name: values
-        for name, column in numbers.items()
-        if ((values := column.dropna().to_numpy()) % 1 == 0).all()
-    }
-    counters = [
-        name
-        for name, values in whole.items()
-        if len(values) >= _SHORTEST_COUNTER and (np.diff(np.sort(values)) == 1).all()
-    ]
+    """The columns of whole numbers that are called an id, or that count the rows."""
+    whole = _whole_columns(numbers)
+    counters = [name for name, values in whole.items() if is_counter(values)]
     if 2 * len(counters) > numbers.shape[1]:  # a table of ranks
         counters = []
     return [name for name in whole if name in counters or _ID_NAME.fullmatch(name)]
 
 
+def unit_numbers(numbers: pd.DataFrame) -> list[str]:
+    """The columns that name their rows, or number the people or things that they are named for."""
+    named = numbers[[name for name in numbers if _UNIT_NAME.fullmatch(name)]]
+    units = [name for name in _whole_columns(named) if named[name].nunique() >= _FEWEST_UNITS]
+    return [name for name in numbers if name in units or name == ROW_NAMES]
+
+
+def is_id_name(name: str) -> bool:
+    return bool(_ID_NAME.fullmatch(name) or _UNIT_NAME.fullmatch(name))
+
+
+def is_counter(values: Vector) -> bool:
+    return len(values) >= _SHORTEST_COUNTER and bool((np.diff(np.sort(values)) == 1).all())
+
+
+def _whole_columns(numbers: pd.DataFrame) -> dict[str, Vector]:
+    columns = zip(numbers, numbers.to_numpy().T, strict=True)
+    known = {name: column[~np.isnan(column)] for name, column in columns}
+    return {name: values for name, values in known.items() if (values % 1 == 0).all()}
+
+
+def survey_records(names: Iterable[str]) -> list[str]:
+    """If the names are those of a survey's export, the ones that its software added."""
+    keys = {name: re.sub(r"[\s_]", "", name).lower() for name in names}
+    records = [name for name, key in keys.items() if _SURVEY_RECORD.fullmatch(key)]
+    is_export = len(records) > 2 and any(_SURVEY_MARK.fullmatch(keys[name]) for name in records)
+    return records if is_export else []
+
+
 def refuse_matrix(numbers: pd.DataFrame) -> None:
     """Stop if the table is a symmetric matrix, whole or as one triangle, and not samples."""
-    size = len(numbers)
-    matrix = numbers.to_numpy()[:, -size:]  # a first column may number the rows
-    if size < 2 or numbers.shape[1] - size not in (0, 1) or np.isnan(np.diag(matrix)).any():
-        return
-    matrix = np.where(np.isnan(matrix), matrix.T, matrix)
-    if np.allclose(matrix, matrix.T, rtol=1e-3, atol=0):
+    values = numbers.to_numpy()
+    matrix = values[:, -len(values) :]  # a first column may number the rows
+    if numbers.shape[1] - len(values) not in (0, 1) or not _is_symmetric(matrix):
+        matrix = _correlations_in(values)
+    if matrix.size:
         kind = "correlation" if np.allclose(np.diag(matrix), 1) else "covariance or other symmetric"
         raise GraphcodeError(
-            f"The table is a {size} x {size} {kind} matrix, not samples. Each graph is judged by "
-            "how well it predicts row after row, so give the table that the matrix came from."
+            f"The table is a {len(matrix)} x {len(matrix)} {kind} matrix, not samples. Each graph "
+            "is judged by how well it predicts the rows, so give the table that the matrix came from."
         )
+
+
+def _is_symmetric(matrix: Matrix) -> bool:
+    if len(matrix) < 2 or np.isnan(np.diag(matrix)).any():
+        return False
+    matrix = np.where(np.isnan(matrix), matrix.T, matrix)
+    return np.allclose(matrix, matrix.T, rtol=1e-3, atol=0)
+
+
+def _correlations_in(values: Matrix) -> Matrix:
+    """A diagonal of ones in a symmetric block, with a few rows or columns such as means beside it."""
+    size = min(values.shape)
+    if size < _FEWEST_CORRELATED or max(values.shape) > 2 * size:
+        return np.empty((0, 0))
+    for offset in range(-len(values) // 2, values.shape[1] // 2 + 1):
+        places = np.flatnonzero(values.diagonal(offset) == 1)
+        if len(places) >= max(_FEWEST_CORRELATED, size / 2):
+            block = values[np.ix_(places + max(-offset, 0), places + max(offset, 0))]
+            if _is_symmetric(block) and np.nanmax(abs(block)) <= 1 and (block % 1 > 0).any():
+                return block
+    return np.empty((0, 0))

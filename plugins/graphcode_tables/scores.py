@@ -17,6 +17,8 @@ Flags = NDArray[np.bool_]
 NEAR_NORMAL = (1.0, 2.0)
 ROUGHLY_NORMAL = (2.0, 7.0)
 
+_MOST_TIED = 0.005  # the chance that three cells are equal
+
 
 def standardised(samples: Samples) -> Samples:
     """Columns with mean 0 and variance 1. A constant column becomes zeros."""
@@ -62,6 +64,12 @@ def latent_scores(samples: Samples) -> Samples:
         if len(counts):
             score[known] = (-np.diff(heights) * counts.sum() / counts)[levels]
     return scores
+
+
+def is_tied(column: Vector) -> bool:
+    """Whether ties hide a part of the order that matters, as on a scale of up to 14 levels."""
+    _, counts = np.unique(column[~np.isnan(column)], return_counts=True)
+    return bool((counts * (counts - 1.0) * (counts - 2)).sum() > _MOST_TIED * counts.sum() ** 3.0)
 
 
 def thresholds(counts: NDArray[np.intp]) -> Vector:

@@ -14,7 +14,7 @@ from graphcode_tables.scores import (
     Matrix,
     Samples,
     Vector,
-    density,
+    density, is_tied,
     thresholds,
     unit_diagonal,
 )
@@ -23,7 +23,6 @@ Expansions = NDArray[np.float64]  # shape (columns, terms)
 
 _TERMS = 48
 _SMOOTH = np.eye(_TERMS)[0]  # of a column that is its own latent variable
-_FINE = 0.99  # the share of the latent variance above which a column counts as smooth
 _BISECTIONS = 24
 _LEAST_VARIANCE = 0.15  # of the latent variables in any direction, as a share of the scores'
 _FEWEST_OF_A_CAUSE = 20
@@ -41,12 +40,10 @@ def is_coarse(expansions: Expansions) -> Flags:
 
 def _expansion(column: Vector) -> Vector:
     levels, counts = np.unique(column, return_counts=True)
-    if counts.max() == 1 or len(levels) == 1:
+    if len(levels) == 1 or not is_tied(column):
         return _SMOOTH
     cuts = thresholds(counts)
     weights = np.diff(levels) * density(cuts)
-    if weights.sum() ** 2 > _FINE:
-        return _SMOOTH
     terms, before, polynomial = [], np.zeros(len(cuts)), np.ones(len(cuts))
     for order in range(1, _TERMS + 1):
         terms.append(weights @ polynomial / np.sqrt(order))

@@ -1,20 +1,17 @@
 """Finding the header and the data among title rows, empty rows and footnotes."""
 
 import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain, takewhile
+from collections.abc import Mapping, Sequence
+from itertools import chain, islice, takewhile
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from graphcode_core.errors import GraphcodeError
-from graphcode_core.feedback import notice
-from graphcode_core.limits import check_limit
-from graphcode_core.wording import counted, listed
+from graphcode_core.protocols import GraphcodeError, check_limit, counted, listed, notice
 from graphcode_tables.cells import is_number, is_text, readings
+from graphcode_tables.names import ROW_NAMES, column_names, plain_text
 
 Row = Sequence[Any]
 Rows = dict[int, Row]  # by line number
@@ -22,7 +19,7 @@ Rows = dict[int, Row]  # by line number
 _SUMMARY = re.compile(
     r"(grand |sub-?)?totals?|sum|summe|gesamt|mean|average|median|sd|std|count", re.IGNORECASE
 )
-_NOT_IN_A_NAME = re.compile(r"[\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
+_SURVEY_MARK = '{"ImportId":'  # Qualtrics puts the questions, and then this, under the names
 _SAMPLED_ROWS = 50
 
 
@@ -36,7 +33,8 @@ def frame_of(lines: Mapping[int, Row], header: bool | None) -> pd.DataFrame:
     if header is None:
         header = _starts_with_header(body)
     heading = body.pop(start) if header else []
-    remarks = _remarks(body, heading)
+    survey_lines = _survey_lines(body)
+    remarks = sorted({*survey_lines, *_remarks(body, heading)})
     for line in remarks:
         del body[line]
     if titles or remarks:
@@ -44,31 +42,11 @@ def frame_of(lines: Mapping[int, Row], header: bool | None) -> pd.DataFrame:
         notice(f"Skipped {counted(len(titles + remarks), 'line')} of no data: {listed(shown)}.")
     if not body:
         raise GraphcodeError("The table has a header but no rows of data.")
-    return _rectangle(body, heading)
-
-
-def column_names(labels: Iterable[Any]) -> list[str]:
-    """Distinct one-line names. A column without a label is called V and its number."""
-    wanted = [plain_text(label) or f"V{place}" for place, label in enumerate(labels, 1)]
-    names: dict[str, str] = {}
-    taken = set(wanted)
-    for label in wanted:
-        name, copy = label, 1
-        while name in names or (copy > 1 and name in taken):
-            copy += 1
-            name = f"{label} ({copy})"
-        names[name] = label
-    if renamed := [name for name, label in names.items() if name != label]:
-        notice(f"Some columns share a name. The later ones are now called {listed(renamed)}.")
-    return list(names)
-
-
-def plain_text(cell: Any) -> str:
-    """A label on one line, without the control characters that XML forbids."""
-    if isinstance(cell, float) and cell.is_integer():
-        cell = int(cell)
-    text = "" if cell is None else unicodedata.normalize("NFC", str(cell))
-    return _NOT_IN_A_NAME.sub(" ", text).strip()
+    frame = _rectangle(body, heading)
+    if len(survey_lines) > 1:
+        questions = zip(heading, rows[survey_lines[0]], strict=False)
+        frame.attrs["labels"] = {plain_text(name): plain_text(text) for name, text in questions}
+    return frame
 
 
 def _is_blank(cell: Any) -> bool:
@@ -92,16 +70,20 @@ def _first_line(rows: Rows) -> int:
     sample = [rows[line] for line in lines[:: max(1, len(lines) // _SAMPLED_ROWS)]]
     width = np.median([_filled(row) for row in sample])
     numbers = np.median([sum(map(is_number, row)) for row in sample])
+    words = np.median([sum(map(is_text, row)) for row in sample])
     wide = (line for line in lines if _filled(rows[line]) > max(1, width / 2))
     first = next(wide, lines[0])
-    wordy = takewhile(lambda line: sum(map(is_number, rows[line])) < numbers, chain([first], wide))
+
+    def is_wordy(line: int) -> bool:
+        return sum(map(is_number, rows[line])) < numbers and sum(map(is_text, rows[line])) > words
+
     # Of several rows of words, the header is the fullest that no gap parts from the next.
     return max(
-        wordy,
+        takewhile(is_wordy, chain([first], wide)),
         default=first,
         key=lambda line: (
             not str(rows[line][0]).startswith("#"),
-            min(_filled(rows[line]), width),
+            min(1 + _filled(rows[line][1:]), width),  # the corner may be empty
             line + 1 in rows,
         ),
     )
@@ -120,6 +102,9 @@ def _starts_with_header(rows: Rows) -> bool:
         notice("The first row is mostly numbers, but is taken as names. If not, use --no-header.")
     if words or not numeric:
         return True
+    if _is_blank(first[0]) and _are_row_names(columns[0], first[1:]):
+        notice("The first row has an empty corner, so it is taken as names. If not, use --no-header.")
+        return True
     if _counts_up([label for label, _ in numeric]) and not any(
         _counts_up(row[-len(numeric) :]) for row in others
     ):
@@ -129,10 +114,26 @@ def _starts_with_header(rows: Rows) -> bool:
     return False
 
 
+def _are_row_names(column: Row, labels: Row) -> bool:
+    """Whether the cells under an empty corner name their rows, and are no column with a gap."""
+    if not column or any(map(_is_blank, column)):
+        return False
+    are_ids = all(plain_text(label).isdigit() for label in labels)
+    are_distinct = len(set(labels)) == len(labels) and len(set(column)) == len(column)
+    return are_distinct and (are_ids or all(map(is_text, column)))
+
+
 def _counts_up(row: Row) -> bool:
     """Whether the row is like 0, 1, 2 or 2001, 2002, 2003."""
     values = [readings(cell).get(".", np.nan) for cell in row if not _is_blank(cell)]
     return len(values) > 2 and values[0] % 1 == 0 and bool((np.diff(values) == 1).all())
+
+
+def _survey_lines(rows: Rows) -> list[int]:
+    """The lines with which a survey's export goes on describing its columns."""
+    lines = list(islice(rows, 2))
+    marked = [line for line in lines if str(rows[line][-1]).startswith(_SURVEY_MARK)]
+    return [line for line in lines if marked and line <= marked[-1]]
 
 
 def _remarks(rows: Rows, heading: Row) -> list[int]:
@@ -183,6 +184,6 @@ def _rectangle(rows: Rows, heading: Row) -> pd.DataFrame:
     labels = [*heading, *[""] * (width - len(heading))]
     used = [at for at in range(width) if not all(map(_is_blank, [labels[at], *cells[:, at]]))]
     if heading and _is_blank(labels[used[0]]):
-        labels[used[0]] = "(row names)"
+        labels[used[0]] = ROW_NAMES
     names = column_names(labels[at] for at in used)
     return pd.DataFrame(cells[:, used], pd.Index(list(rows), name="line"), names, dtype=object)

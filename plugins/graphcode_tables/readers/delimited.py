@@ -1,21 +1,50 @@
-"""Splitting text into rows of cells, whatever the separator."""
+"""Text with a row to a line, whatever the separator."""
 
 import csv
 import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice
 
-from graphcode_core.errors import GraphcodeError
+import pandas as pd
+
+from graphcode_core.protocols import GraphcodeError, hookimpl
+from graphcode_core.protocols.tables import Match, Source, TableReader
 from graphcode_tables.cells import is_number
+from graphcode_tables.readers.layout import frame_of
 
 _SEPARATORS = "\t;,| "  # the earlier wins a tie
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.IGNORECASE)
 _SAMPLED_LINES = 60
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
+    b"\x89HDF": "an HDF5 file",
+    b"%PDF": "a PDF file",
+    b"RDX": "an R workspace",
+    b"X\n\0\0": "an R object",
+}
 
 
-def split_text(text: str) -> dict[int, list[str]]:
+@dataclass(frozen=True)
+class Delimited(TableReader):
+    """CSV, TSV and other text, among titles and footnotes."""
+
+    name = "delimited"
+    header: bool | None = None
+
+    def match(self, source: Source) -> Match:
+        return Match.FALLBACK
+
+    def read(self, source: Source) -> pd.DataFrame:
+        for signature, kind in _FOREIGN.items():
+            if source.data.startswith(signature):
+                raise GraphcodeError(f"The file is {kind}. Save the table as CSV or xlsx.")
+        return frame_of(_split(source.text), self.header)
+
+
+def _split(text: str) -> dict[int, list[str]]:
     """The rows of `text` by their line numbers."""
     if declared := _DECLARED.match(text):
         return dict(_rows(text[declared.end() :], declared[1]))
@@ -66,3 +95,8 @@ def _score(sample: str, separator: str) -> int:
 
 def _number_length(cell: str) -> int:
     return len(cell.strip()) if is_number(cell) else 0
+
+
+@hookimpl
+def graphcode_table_reader() -> TableReader:
+    return Delimited()

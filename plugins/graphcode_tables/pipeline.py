@@ -1,0 +1,159 @@
+"""The order of the steps. `select` describes the options."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from graphcode_core.protocols import GraphcodeError, PluginError, listed, notice
+from graphcode_core.protocols.tables import Stage, Step, Table
+from graphcode_tables import scores
+from graphcode_tables.prepared import Prepared, prepared
+from graphcode_tables.signs import cells as cell_signs
+from graphcode_tables.signs import dependence
+from graphcode_tables.steps import shapes
+from graphcode_tables.steps.adjust import Adjust
+from graphcode_tables.steps.informative import Informative
+from graphcode_tables.steps.log_ratio import LogRatio
+from graphcode_tables.steps.missing_codes import MissingCodes
+from graphcode_tables.steps.rows import Missing, Rows, with_enough_rows
+from graphcode_tables.steps.series import Series
+from graphcode_tables.steps.transpose import Transpose
+from graphcode_tables.steps.variables import Variables
+from graphcode_tables.steps.within import Within
+
+Transform = Literal["auto", "none", "rank", "log-ratio"]
+
+
+@dataclass(frozen=True)
+class Pipeline:
+    """The options of `select` that concern the table, and the steps that they stand for."""
+
+    group: str | None = None
+    columns: Sequence[str] = ()
+    exclude: Sequence[str] = ()
+    decimal: str | None = None
+    missing: Missing = "em"
+    transform: Transform = "auto"
+    screen: bool = False
+    series: bool = False
+    within: Sequence[str] = ()
+    adjust: Sequence[str] = ()
+    transpose: bool = False
+    missing_code: Sequence[str] = ()
+    levels: Sequence[str] = ()
+    steps: Sequence[Step] = ()
+
+    def prepare(self, cells: pd.DataFrame) -> Prepared:
+        """The samples in the cells that `read_table` gives."""
+        table = self._numbers(Table(cells, cells))
+        _advise(cell_signs.missing_codes, table)
+        is_explained = not self.transpose and _advise(cell_signs.variables_in_rows, table)
+        if self.transform != "log-ratio" and not is_explained:
+            is_explained = _advise(cell_signs.parts_of_a_whole, table)
+        _advise(dependence.copied_rows, table)
+        table = self._scores(table)
+        if not self.within:
+            is_explained |= _advise(dependence.repeated_subjects, table)
+        if not self.series:
+            is_explained |= _advise(dependence.serial_dependence, table)
+        if not is_explained:
+            _advise(dependence.common_factor, table)
+        return prepared(table, latent=self.transform == "auto")
+
+    def _numbers(self, table: Table) -> Table:
+        if self.transpose:
+            table = Transpose().apply(table)
+        table = MissingCodes(tuple(self.missing_code), self.decimal).apply(table)
+        table = self._added(Stage.CELLS, table)
+        table = Variables(
+            columns=tuple(self.columns),
+            exclude=(*self.exclude, *self.adjust),
+            group=self.group,
+            within=tuple(self.within),
+            levels=tuple(self.levels),
+            decimal=self.decimal,
+            literal=self.missing != "em" and self.transform in ("none", "rank"),
+        ).apply(table)
+        table = self._added(Stage.NUMBERS, table)
+        return Rows(self.missing, keep_sparse=bool(self.columns)).apply(table)
+
+    def _scores(self, table: Table) -> Table:
+        informative = Informative(across_gaps=self.missing == "em")
+        if self.transform == "log-ratio":
+            table = LogRatio().apply(table)
+        table = informative.apply(table)
+        checked = table
+        # Ranks would bend a trend, so a series is ranked after its fit. Tied columns never are,
+        # since the fit would break the ties of all columns in the same order.
+        tied = tuple(shapes.tied_columns(table)) if self.series else ()
+        smooth = tuple(name for name in table.values if name not in tied) if self.series else ()
+        table = Within().apply(self._normalised(table, spare=smooth))
+        if self.series:
+            table = Series(tuple(self.adjust), self.decimal).apply(table)
+            table = self._normalised(table, spare=tied)
+        else:
+            table = Adjust(tuple(self.adjust), self.decimal).apply(table)
+        table = self._added(Stage.SCORES, table)
+        if table is not checked:  # x and log x may have become duplicates
+            table = informative.apply(with_enough_rows(table))
+        if self.screen:
+            table = shapes.Screen().apply(table)
+        elif self.transform in ("none", "rank"):
+            _advise(_far_from_normal, table)
+        return shapes.Means().apply(table) if self.missing == "mean" else table
+
+    def _normalised(self, table: Table, spare: tuple[str, ...]) -> Table:
+        if self.transform == "auto":
+            return shapes.NormalScores(spare).apply(table)
+        return shapes.Ranks(spare).apply(table) if self.transform == "rank" else table
+
+    def _added(self, stage: Stage, table: Table) -> Table:
+        for step in self.steps:
+            if step.stage is stage:
+                table = _applied(step, table)
+        return table
+
+
+def _applied(step: Step, table: Table) -> Table:
+    """The result of a step that the user added, or an error that names it."""
+    try:
+        return _checked(step.apply(table), step.stage)
+    except (GraphcodeError, MemoryError):
+        raise
+    except Exception as error:
+        raise PluginError(
+            f"The step '{step.name}' failed ({type(error).__name__}: {error})."
+        ) from error
+
+
+def _checked(table: Any, stage: Stage) -> Table:
+    if not isinstance(table, Table):
+        raise TypeError(f"it gave a {type(table).__name__}, not a Table")
+    values = table.values
+    if not values.index.is_unique or not values.index.isin(table.cells.index).all():
+        raise ValueError("the rows must keep their index")
+    if not values.columns.is_unique or not all(isinstance(name, str) for name in values):
+        raise ValueError("the columns must have distinct names")
+    if stage is Stage.CELLS:
+        return table
+    if np.isinf(values.to_numpy(float)).any():
+        raise ValueError("some values are infinite")
+    return table.with_values(values.astype(float)).without({})
+
+
+def _advise(sign: Callable[[Table], str | None], table: Table) -> bool:
+    if message := sign(table):
+        notice(message)
+    return bool(message)
+
+
+def _far_from_normal(table: Table) -> str | None:
+    if not (unfit := shapes.unfit_columns(table, scores.ROUGHLY_NORMAL)):
+        return None
+    return (
+        f"Far from normal ({len(unfit):,} of {table.values.shape[1]:,} columns): {listed(unfit)}. "
+        "Their edges may mislead; consider --transform auto or --screen."
+    )

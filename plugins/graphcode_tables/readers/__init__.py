@@ -1,0 +1,1 @@
+"""Table readers: one module for each kind of file."""

@@ -1,0 +1,139 @@
+"""Signs that rows are not independent samples, or that one cause moves all the columns."""
+
+import numpy as np
+import pandas as pd
+
+from graphcode_core.protocols import listed
+from graphcode_core.protocols.tables import Table
+from graphcode_tables.columns import is_id_name, joint_labels, labels_of
+from graphcode_tables.frames import by_group, units_of
+from graphcode_tables.latent.factor import one_factor
+from graphcode_tables.latent.forest import forest_correlation
+from graphcode_tables.names import flags
+from graphcode_tables.scores import Samples, beyond_chance, correlation_of, filled
+
+_LEAST_AUTOCORRELATION = 0.3  # two such columns vary together a fifth more than chance allows
+_LEAST_SHARE_OF_SERIES = 0.15
+_NEARBY = 4  # rows, over which sorting changes little and a series much
+_LEAST_LIKENESS = 0.1
+_FEWEST_SUBJECTS = 5
+_FEWEST_UNNAMED_SUBJECTS = 10
+_MOST_REPEATED = 0.1
+_FEWEST_FOR_A_FACTOR = 6
+_MOST_EXPLAINED = 0.75
+
+
+def repeated_subjects(table: Table) -> str | None:
+    """An id or a label that recurs, with rows that are more alike than others."""
+    scores = by_group(table, filled).to_numpy()
+    labels = {
+        name: labels_of(table.cells, name).loc[table.values.index]
+        for name, reason in table.set_aside.items()
+        if reason in ("id", "not numbers")
+    }
+    found = {
+        (name,): _likeness(scores, column)
+        for name, column in labels.items()
+        if column.nunique() >= (_FEWEST_SUBJECTS if is_id_name(name) else _FEWEST_UNNAMED_SUBJECTS)
+    }
+    # Ids often start again in each study or site.
+    for name in [name for (name,) in found if is_id_name(name) and not labels[name].is_unique]:
+        for other in labels.keys() - {name}:
+            both = joint_labels(table.cells, [name, other]).loc[table.values.index]
+            if (likeness := _likeness(scores, both)) > found[name,] + _LEAST_LIKENESS:
+                found[name, other] = likeness
+    names = max(sorted(found), key=found.__getitem__, default=())
+    if not names or found[names] < _LEAST_LIKENESS:
+        return None
+    return (
+        f"Rows with the same {' and '.join(names)} are alike (intraclass correlation "
+        f"{found[names]:.2f}), so they are no independent samples and can give false edges. "
+        f"Use {flags('--within', names)}."
+    )
+
+
+def _likeness(scores: Samples, labels: pd.Series) -> float:
+    """The columns' mean intraclass correlation, or 0 if few rows repeat or chance could give it."""
+    frame = pd.DataFrame(scores[labels.notna()])
+    units = frame.groupby(labels.dropna().to_numpy())
+    spare = len(frame) - units.ngroups
+    if spare < 0.2 * len(scores) or units.ngroups < 2:
+        return 0.0
+    inside = ((frame - units.transform("mean")) ** 2).to_numpy().sum() / spare
+    likeness = 1 - inside / max(frame.var().sum(), 1e-12)
+    error = np.sqrt(2 * units.ngroups / spare / len(frame))
+    return float(likeness) if likeness > 2 * error else 0.0
+
+
+def serial_dependence(table: Table) -> str | None:
+    """Rows that resemble the row before, more than any sorting of the table explains."""
+    order = np.argsort(units_of(table).to_numpy(), kind="stable")
+    scores = by_group(table, filled).to_numpy()[order]
+    steps = np.diff(scores, axis=0)
+    lag = _NEARBY if _is_sorted(table) else 0
+    apart = ((scores[lag:] - scores[:-lag]) ** 2).mean(axis=0) if lag else 2.0
+    likeness = 1 - (steps**2).mean(axis=0) / np.maximum(apart, 1e-12)
+    # A column that seldom changes is a key of the sorting, or a trait of a block of rows.
+    moves = ((steps > 0).mean(axis=0) > 0.05) & ((steps < 0).mean(axis=0) > 0.05)
+    chance = beyond_chance(len(likeness), level=0.05) * (1.5 if lag else 1) / np.sqrt(len(scores))
+    serial = moves & (abs(likeness) > max(_LEAST_AUTOCORRELATION, chance))
+    if serial.sum() < max(2, _LEAST_SHARE_OF_SERIES * len(serial)):
+        return None
+    return (
+        f"Each row resembles the one before in {listed(table.values.columns[serial])}. Serial "
+        "dependence and trends give false edges. If the rows are in order of time, use --series."
+    )
+
+
+def _is_sorted(table: Table) -> bool:
+    """Whether a column that is no id and no clock runs in order, or in blocks of equal cells."""
+    rows = table.values.index
+    for name, column in table.cells.loc[rows].items():
+        if table.set_aside.get(name) == "id" and column.is_unique:
+            continue
+        if table.set_aside.get(name) == "not numbers":
+            labels = labels_of(table.cells, name).loc[rows].dropna()
+            blocks = (labels != labels.shift()).sum()
+            if 1 < blocks <= min(2 * labels.nunique(), len(rows) / _NEARBY):
+                return True
+        elif name in table.values or column.dtype.kind != "M":
+            numbers = pd.to_numeric(column, errors="coerce").dropna()
+            in_order = numbers.is_monotonic_increasing or numbers.is_monotonic_decreasing
+            if in_order and numbers.nunique() > 1:
+                return True
+    return False
+
+
+def common_factor(table: Table) -> str | None:
+    """One factor that fits most of the correlation, and better than a sparse graph does."""
+    rows, size = table.values.shape
+    if size < _FEWEST_FOR_A_FACTOR:
+        return None
+    correlation = correlation_of(by_group(table, filled).to_numpy())
+    loadings, pairs = one_factor(correlation), np.triu_indices(size, 1)
+    total = (correlation[pairs] ** 2).sum()
+    left = ((correlation - np.outer(loadings, loadings))[pairs] ** 2).sum()
+    is_wide = np.quantile(abs(loadings), 0.25) > max(0.25, 2 / np.sqrt(rows))
+    if not is_wide or left > (1 - _MOST_EXPLAINED) * total:
+        return None
+    if 2 * left > ((correlation - forest_correlation(correlation, rows))[pairs] ** 2).sum():
+        return None
+    return (
+        f"One common factor explains {min(1 - left / total, 0.99):.0%} of the correlation, and by "
+        "itself gives many weak edges. --step common-factor takes it out, and --adjust does so if a "
+        "column measures it."
+    )
+
+
+def copied_rows(table: Table) -> str | None:
+    """More equal rows than the columns' levels would give by chance."""
+    repeats, rows = table.values.duplicated().sum(), len(table.values)
+    if repeats <= _MOST_REPEATED * rows:
+        return None
+    shuffled = np.random.default_rng(0).permuted(np.sort(table.values.to_numpy(), axis=0), axis=0)
+    if pd.DataFrame(shuffled).duplicated().sum() > repeats / 10:
+        return None
+    return (
+        f"{repeats:,} of {rows:,} rows repeat another row. They are kept, but if they are copies "
+        "and not new samples, the graph will have too many edges."
+    )

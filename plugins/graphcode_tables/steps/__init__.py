@@ -1,0 +1,1 @@
+"""The steps that prepare a table. Whatever one leaves out or changes, it says."""

@@ -1,0 +1,67 @@
+"""Counts of uneven depth, and shares of a whole."""
+
+import numpy as np
+
+from graphcode_core.protocols import GraphcodeError, counted, hookimpl, listed, notice
+from graphcode_core.protocols.tables import Step, Table
+from graphcode_tables.frames import by_group
+from graphcode_tables.latent.factor import without_hidden
+from graphcode_tables.scores import Samples, latent_scores, standardised
+
+_FEWEST_PARTS = 3
+_ROWS_PER_STRATUM = 25
+_MOST_STRATA = 20
+
+
+class LogRatio(Step):
+    """Models the logarithms of amounts of which each row shows only the proportions."""
+
+    name = "log-ratio"
+
+    def apply(self, table: Table) -> Table:
+        values = table.values
+        if len(negative := values.columns[(values < 0).any()]):
+            raise GraphcodeError(
+                f"--transform log-ratio is for counts and shares, but there are negative values in "
+                f"{listed(negative)}. Choose the parts with --column or --exclude."
+            )
+        if values.shape[1] < _FEWEST_PARTS:
+            raise GraphcodeError(
+                f"--transform log-ratio needs {_FEWEST_PARTS} parts, since two have only one ratio."
+            )
+        notice(
+            f"Took the {counted(values.shape[1], 'column')} as parts of a whole, and modelled their "
+            "log-ratios, free of each row's total."
+        )
+        spent = sum(_strata(values.to_numpy()[rows]) for rows in table.parts().values())
+        return table.with_values(by_group(table, _free_of_totals), spent)
+
+
+def _strata(amounts: Samples) -> int:
+    if not (amounts == 0).any():
+        return 1
+    return min(max(len(amounts) // _ROWS_PER_STRATUM, 1), _MOST_STRATA)
+
+
+def _free_of_totals(amounts: Samples) -> Samples:
+    absent, is_zero = np.isnan(amounts), amounts == 0
+    least = amounts[amounts > 0].min() if (amounts > 0).any() else 1.0
+    logs = np.log(np.maximum(amounts, least / 2))
+    logs -= np.nanmean(logs, axis=0)
+    depths = np.nansum(logs, axis=1) / np.maximum((~absent).sum(axis=1), 1)
+    ratios = logs - depths[:, None]
+    spreads = np.nanstd(ratios, axis=0)
+    # A zero in a shallow row is no larger a share than one in a deep row, though its log-ratio
+    # is. So zeros tie, and a column that has any is ranked among rows of like depth.
+    has_zeros = is_zero.any(axis=0)
+    ranked = np.where(is_zero, -np.inf, ratios)
+    for rows in np.array_split(np.argsort(depths, kind="stable"), _strata(amounts)):
+        cells = np.ix_(rows, has_zeros)
+        ratios[cells] = standardised(latent_scores(ranked[cells])) * spreads[has_zeros]
+    # An error in a row's depth moves all its ratios alike, but for the zeros.
+    return without_hidden(ratios, 1 - is_zero.sum(axis=0) / (~absent).sum(axis=0))
+
+
+@hookimpl
+def graphcode_step() -> Step:
+    return LogRatio()
