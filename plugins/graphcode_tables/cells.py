@@ -93,22 +93,22 @@ def numbers_of(column: pd.Series, mark: str | None) -> tuple[NDArray[np.float64]
 
 
 def _parsed(cells: NDArray[Any], mark: str | None, name: str) -> NDArray[np.float64]:
-    if mark:
-        with suppress(TypeError, ValueError):
-            return _plainly_written(cells, mark)
-    values = [readings(cell) for cell in cells]
+    with suppress(TypeError, ValueError):
+        return _plainly_written(cells, mark)
+    known = {cell: readings(cell) for cell in {cell for cell in cells if isinstance(cell, str)}}
+    values = [known[cell] if isinstance(cell, str) else readings(cell) for cell in cells]
     mark = _vote(values) or mark or _unsettled_mark(cells, values, name)
     return np.array([both.get(mark, next(iter(both.values()), np.nan)) for both in values])
 
 
-def _plainly_written(cells: NDArray[Any], mark: str) -> NDArray[np.float64]:
+def _plainly_written(cells: NDArray[Any], mark: str | None) -> NDArray[np.float64]:
     """The quick way, which fails unless all cells are text in the commonest forms."""
     text = "".join(cells)
-    if "_" in text or (mark == "," and "." in text):  # Python would read 1_2 as 12
+    if "_" in text or (mark != "." and "." in text):  # Python would read 1_2 as 12
         raise ValueError
-    return np.array(
-        [np.nan if cell in ("", "NA") else float(cell.replace(mark, ".")) for cell in cells]
-    )
+    if mark == ",":
+        cells = np.array([cell.replace(",", ".") for cell in cells], object)
+    return np.array([np.nan if cell in ("", "NA") else float(cell) for cell in cells])
 
 
 def _unsettled_mark(cells: NDArray[Any], values: list[dict[str, float]], name: str) -> str:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from graphcode_core.protocols import GraphcodeError, counted, listed, notice
 from graphcode_tables.cells import decimal_mark, numbers_of
-from graphcode_tables.names import ROW_NAMES, plain_text
+from graphcode_tables.names import plain_text
 from graphcode_tables.scores import Matrix, Vector
 
 _ID_NAME = re.compile(
@@ -85,10 +85,9 @@ def identifiers(numbers: pd.DataFrame) -> list[str]:
 
 
 def unit_numbers(numbers: pd.DataFrame) -> list[str]:
-    """The columns that name their rows, or number the people or things that they are named for."""
+    """The columns that number the people or things that they are named for."""
     named = numbers[[name for name in numbers if _UNIT_NAME.fullmatch(name)]]
-    units = [name for name in _whole_columns(named) if named[name].nunique() >= _FEWEST_UNITS]
-    return [name for name in numbers if name in units or name == ROW_NAMES]
+    return [name for name in _whole_columns(named) if named[name].nunique() >= _FEWEST_UNITS]
 
 
 def is_id_name(name: str) -> bool:
@@ -122,8 +121,8 @@ def refuse_matrix(numbers: pd.DataFrame) -> None:
     if matrix.size:
         kind = "correlation" if np.allclose(np.diag(matrix), 1) else "covariance or other symmetric"
         raise GraphcodeError(
-            f"The table is a {len(matrix)} x {len(matrix)} {kind} matrix, not samples. Each graph "
-            "is judged by how well it predicts the rows, so give the table that the matrix came from."
+            f"The table is a {len(matrix)} x {len(matrix)} {kind} matrix, not samples. "
+            "Graphs are judged on the rows, so give the table that the matrix came from."
         )
 
 
@@ -135,7 +134,7 @@ def _is_symmetric(matrix: Matrix) -> bool:
 
 
 def _correlations_in(values: Matrix) -> Matrix:
-    """A diagonal of ones in a symmetric block, with a few rows or columns such as means beside it."""
+    """A symmetric block with a diagonal of ones, among a few other rows or columns."""
     size = min(values.shape)
     if size < _FEWEST_CORRELATED or max(values.shape) > 2 * size:
         return np.empty((0, 0))

@@ -6,13 +6,14 @@ import pytest
 
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices
-from graphcode_tables.cleaning import clean_table
+from graphcode_tables.pipeline import Pipeline
 from graphcode_tables.reading import read_table
 
 
 def clean(frame, **options):
     with collect_notices() as notices:
-        return clean_table(read_table(frame), **options), " ".join(notices)
+        pipeline = Pipeline(**{"missing": "drop", "transform": "none"} | options)
+        return pipeline.prepare(read_table(frame)), " ".join(notices)
 
 
 def correlations(table, group=None):
@@ -85,11 +86,11 @@ def test_filling_in_means(chain):
 
 def test_normal_scores(chain):
     skewed = np.exp(chain().round(1))
-    assert "--transform rank" in clean(skewed)[1]
+    assert "--transform auto" in clean(skewed)[1]
     table, said = clean(skewed.assign(log_a=np.log(skewed["a"])), transform="rank")
     expected = (skewed.rank() / 301).map(NormalDist().inv_cdf)
     assert correlations(table) == pytest.approx(expected.corr().to_numpy())
-    assert table.set_aside == {"log_a": "duplicate of a"} and "normal" not in said
+    assert table.set_aside == {"log_a": "duplicate of a"} and "Far from normal" not in said
 
 
 def test_screening_keeps_the_near_normal_columns(chain):
@@ -120,7 +121,7 @@ def test_groups(chain):
         (lambda frame: frame[:4], {}, "4 usable rows"),
         (lambda frame: frame[:0], {}, "at least 2 columns"),
         (lambda frame: frame[["a"]].assign(b="x"), {}, r"has 1\. Set aside: b \(not numbers"),
-        (lambda frame: frame.mask(np.tile(np.eye(5, dtype=bool), (60, 1))), {}, "--missing mean"),
+        (lambda frame: frame.mask(np.tile(np.eye(5, dtype=bool), (60, 1))), {}, "--missing em"),
         (lambda frame: frame, {"group": "a"}, "Choose another --group"),
         (lambda frame: frame.assign(g="x"), {"group": "g"}, r"has x \(300 rows\)"),
         (lambda frame: frame, {"group": "zz"}, "no column 'zz'. It has a, b"),

@@ -14,17 +14,19 @@ from graphcode_tables.scores import (
     Matrix,
     Samples,
     Vector,
-    density, is_tied,
+    density,
+    is_tied,
     thresholds,
-    unit_diagonal,
 )
 
 Expansions = NDArray[np.float64]  # shape (columns, terms)
 
-_TERMS = 48
+_TERMS = 32
 _SMOOTH = np.eye(_TERMS)[0]  # of a column that is its own latent variable
 _BISECTIONS = 24
-_LEAST_VARIANCE = 0.15  # of the latent variables in any direction, as a share of the scores'
+_RIDGE = 1e-9
+_ROWS_TO_KEEP = 60  # a pair's evidence is never thinned to less than this
+_LEAST_SIGNAL = (0.15, 0.8)  # the latent share of the variance in any direction, by that rule
 _FEWEST_OF_A_CAUSE = 20
 _CLEARLY = 3.0  # standard errors
 
@@ -74,21 +76,35 @@ def with_causes_as_seen(expansions: Expansions, scores: Samples, observed: Matri
 
 
 def uncover(observed: Matrix, expansions: Expansions, rows: Matrix) -> tuple[Matrix, Matrix]:
-    """The latent correlations, and for each pair the share of its `rows` that they are worth."""
-    slopes = np.outer(expansions[:, 0], expansions[:, 0])
-    pairwise = _pairwise(observed, expansions, rows)
-    # Estimates made pair by pair need not fit together. The coarsest columns give way first.
-    floor = _LEAST_VARIANCE * observed
-    variances, directions = np.linalg.eigh((pairwise - floor) * slopes)
-    latent = unit_diagonal(floor + (directions * np.maximum(variances, 0)) @ directions.T / slopes)
+    """The latent correlations, and for each pair the share of its `rows` that they are worth.
+
+    Where the levels hide nearly all that tells some columns apart, the estimate would be noise.
+    Those columns are corrected only in part. Columns that no normal variables could give, such as
+    one that implies another, are not corrected at all.
+    """
+    from scipy.linalg import eigh
+
+    size, usual_rows = len(observed), max(float(np.median(rows)), 1.0)
+    least = np.clip(np.sqrt(_ROWS_TO_KEEP / usual_rows), *_LEAST_SIGNAL)
+    impossible = -np.sqrt(size / usual_rows) / 2
+    ratios = np.ones_like(observed)
+    np.divide(_pairwise(observed, expansions, rows), observed, ratios, where=abs(observed) > 1e-6)
+    full = -np.log(expansions[:, 0])  # each column's correction, as the logarithm of a factor
+    taken, ridge = full.copy(), _RIDGE * np.eye(size)
+    while True:
+        extent = np.add.outer(taken, taken) / np.maximum(np.add.outer(full, full), _RIDGE)
+        latent = observed * ratios**extent
+        noisy = observed * np.exp(np.add.outer(taken, taken))
+        signals, directions = eigh(latent + ridge, noisy + ridge)
+        blame = directions**2 * np.expm1(2 * taken)[:, None]
+        is_blamed = (blame > 0) & (blame >= blame.max(axis=0) / 3)
+        if not (weak := is_blamed[:, signals < least].any(axis=1)).any():
+            break
+        taken[weak] = np.maximum(0.9 * taken[weak] - 0.02 * full[weak], 0)
+        taken[is_blamed[:, signals < impossible].any(axis=1)] = 0
     # The sandwich variance of a partial correlation, against that of one from smooth columns.
-    precision = np.linalg.pinv(latent, hermitian=True)
-    noise = (precision @ (observed / slopes) * precision).sum(axis=1)
-    shares = np.diag(precision) / noise
-    # Rare levels tell far more when they coincide than when they do not.
-    with np.errstate(divide="ignore", invalid="ignore"):
-        gain = np.where(abs(pairwise) > 1e-3, _implied(pairwise, expansions) / pairwise / slopes, 1)
-    return latent, np.clip(np.outer(shares, shares) * gain, 0, 1)
+    shares = np.minimum(directions**2 @ signals**-1 / (directions**2 @ signals**-2), 1)
+    return latent, np.outer(shares, shares)
 
 
 def _pairwise(observed: Matrix, expansions: Expansions, rows: Matrix | int) -> Matrix:

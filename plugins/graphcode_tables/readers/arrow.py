@@ -6,7 +6,6 @@ import pandas as pd
 
 from graphcode_core.protocols import GraphcodeError, hookimpl
 from graphcode_core.protocols.tables import Match, Source, TableReader
-from graphcode_tables.readers.extras import require
 
 
 class Parquet(TableReader):
@@ -21,7 +20,6 @@ class Parquet(TableReader):
         return super().match(source) if is_closed or b"\0" in source.data[:64] else Match.NONE
 
     def read(self, source: Source) -> pd.DataFrame:
-        require("pyarrow", "Parquet and Feather")
         read = pd.read_parquet if source.data.startswith(b"PAR1") else pd.read_feather
         try:
             frame = read(io.BytesIO(source.data))

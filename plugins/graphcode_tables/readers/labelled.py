@@ -12,7 +12,6 @@ import pandas as pd
 
 from graphcode_core.protocols import GraphcodeError, hookimpl
 from graphcode_core.protocols.tables import Match, Source, TableReader
-from graphcode_tables.readers.extras import require
 
 _FEWEST_ITEMS = 3  # of a scale
 
@@ -24,7 +23,12 @@ class Spss(TableReader):
     signatures = (b"$FL2", b"$FL3")
 
     def read(self, source: Source) -> pd.DataFrame:
-        pyreadstat = require("pyreadstat", "SPSS")
+        try:
+            import pyreadstat
+        except ImportError:
+            raise GraphcodeError(
+                "SPSS files need pyreadstat. Install the 'stats' extra: pip install pyreadstat"
+            ) from None
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "table.sav")
             path.write_bytes(source.data)

@@ -103,7 +103,9 @@ def _starts_with_header(rows: Rows) -> bool:
     if words or not numeric:
         return True
     if _is_blank(first[0]) and _are_row_names(columns[0], first[1:]):
-        notice("The first row has an empty corner, so it is taken as names. If not, use --no-header.")
+        notice(
+            "The first row has an empty corner, so it is taken as names. If not, use --no-header."
+        )
         return True
     if _counts_up([label for label, _ in numeric]) and not any(
         _counts_up(row[-len(numeric) :]) for row in others

@@ -26,7 +26,6 @@ from graphcode_tables.readers.layout import frame_of
 Rows = list[list[Any]]
 
 
-
 @dataclass(frozen=True)
 class Workbook(TableReader):
     """An xlsx workbook: the visible sheet with the most numbers, or the one that is named."""

@@ -32,7 +32,9 @@ def missing_codes(table: Table) -> str | None:
     for code in places:
         holders[code] = int((table.values == code).any().sum())
     # A 9 that is an ordinary value in most columns is likely one in the others too.
-    codes = sorted(code for code in places if abs(code) > 9 or 2 * len(places[code]) >= holders[code])
+    codes = sorted(
+        code for code in places if abs(code) > 9 or 2 * len(places[code]) >= holders[code]
+    )
     if not codes:
         return None
     found = "; ".join(f"{plain_text(code)} in {listed(places[code])}" for code in codes)

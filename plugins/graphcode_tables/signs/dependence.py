@@ -12,7 +12,7 @@ from graphcode_tables.latent.forest import forest_correlation
 from graphcode_tables.names import flags
 from graphcode_tables.scores import Samples, beyond_chance, correlation_of, filled
 
-_LEAST_AUTOCORRELATION = 0.3  # two such columns vary together a fifth more than chance allows
+_LEAST_AUTOCORRELATION = 0.4  # from here on, the variance of a correlation grows by over a third
 _LEAST_SHARE_OF_SERIES = 0.15
 _NEARBY = 4  # rows, over which sorting changes little and a series much
 _LEAST_LIKENESS = 0.1
@@ -21,6 +21,7 @@ _FEWEST_UNNAMED_SUBJECTS = 10
 _MOST_REPEATED = 0.1
 _FEWEST_FOR_A_FACTOR = 6
 _MOST_EXPLAINED = 0.75
+_A_COLUMN = 0.97  # with such a loading, a column is the factor, and the graph allows for it
 
 
 def repeated_subjects(table: Table) -> str | None:
@@ -43,7 +44,7 @@ def repeated_subjects(table: Table) -> str | None:
             if (likeness := _likeness(scores, both)) > found[name,] + _LEAST_LIKENESS:
                 found[name, other] = likeness
     names = max(sorted(found), key=found.__getitem__, default=())
-    if not names or found[names] < _LEAST_LIKENESS:
+    if not names or found[names] < _LEAST_LIKENESS * (1 if is_id_name(names[0]) else 2):
         return None
     return (
         f"Rows with the same {' and '.join(names)} are alike (intraclass correlation "
@@ -75,9 +76,9 @@ def serial_dependence(table: Table) -> str | None:
     likeness = 1 - (steps**2).mean(axis=0) / np.maximum(apart, 1e-12)
     # A column that seldom changes is a key of the sorting, or a trait of a block of rows.
     moves = ((steps > 0).mean(axis=0) > 0.05) & ((steps < 0).mean(axis=0) > 0.05)
-    chance = beyond_chance(len(likeness), level=0.05) * (1.5 if lag else 1) / np.sqrt(len(scores))
+    chance = beyond_chance(len(likeness)) / np.sqrt(len(scores))
     serial = moves & (abs(likeness) > max(_LEAST_AUTOCORRELATION, chance))
-    if serial.sum() < max(2, _LEAST_SHARE_OF_SERIES * len(serial)):
+    if serial.sum() < max(2, min(3, len(serial) / 2), _LEAST_SHARE_OF_SERIES * len(serial)):
         return None
     return (
         f"Each row resembles the one before in {listed(table.values.columns[serial])}. Serial "
@@ -114,14 +115,15 @@ def common_factor(table: Table) -> str | None:
     total = (correlation[pairs] ** 2).sum()
     left = ((correlation - np.outer(loadings, loadings))[pairs] ** 2).sum()
     is_wide = np.quantile(abs(loadings), 0.25) > max(0.25, 2 / np.sqrt(rows))
-    if not is_wide or left > (1 - _MOST_EXPLAINED) * total:
+    is_hidden = abs(loadings).max() < _A_COLUMN
+    if not is_wide or not is_hidden or left > (1 - _MOST_EXPLAINED) * total:
         return None
     if 2 * left > ((correlation - forest_correlation(correlation, rows))[pairs] ** 2).sum():
         return None
     return (
         f"One common factor explains {min(1 - left / total, 0.99):.0%} of the correlation, and by "
-        "itself gives many weak edges. --step common-factor takes it out, and --adjust does so if a "
-        "column measures it."
+        "itself gives many weak edges. --step common-factor takes it out, and so does --adjust "
+        "if a column measures it."
     )
 
 
@@ -131,7 +133,7 @@ def copied_rows(table: Table) -> str | None:
     if repeats <= _MOST_REPEATED * rows:
         return None
     shuffled = np.random.default_rng(0).permuted(np.sort(table.values.to_numpy(), axis=0), axis=0)
-    if pd.DataFrame(shuffled).duplicated().sum() > repeats / 10:
+    if pd.DataFrame(shuffled).duplicated().sum() > repeats / 100:
         return None
     return (
         f"{repeats:,} of {rows:,} rows repeat another row. They are kept, but if they are copies "

@@ -73,7 +73,7 @@ def _terms(covariate: pd.Series) -> Samples:
         if covariate.nunique() > len(covariate) / 2:
             raise GraphcodeError(
                 f"{covariate.name} has {covariate.nunique():,} categories in {len(covariate):,} "
-                "rows, too many to adjust for. Give --adjust a column of numbers or of few categories."
+                "rows, too many to adjust for. Give --adjust numbers or a few categories."
             )
         return pd.get_dummies(covariate).to_numpy(float)
     values = scores.standardised(covariate.to_numpy()[:, None])

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from graphcode_core.protocols import hookimpl, listed
 from graphcode_core.protocols.tables import Step, Table
+from graphcode_tables.cells import is_text
 from graphcode_tables.frames import by_group
 from graphcode_tables.scores import filled
 
@@ -28,7 +29,7 @@ class Informative(Step):
 
     def apply(self, table: Table) -> Table:
         table = table.without(_constant_columns(table))
-        table = table.without(_redundant_columns(by_group(table, filled)))
+        table = table.without(_redundant_columns(by_group(table, filled), table.cells))
         if not self.across_gaps or table.values.notna().all(axis=None):
             return table
         known = table.values.loc[:, table.values.notna().mean() > _MOSTLY_KNOWN].dropna()
@@ -36,7 +37,7 @@ class Informative(Step):
         if known.shape[1] < 2 or not _has_spare_rows(known):
             return table
         scores = by_group(table.with_values(known), filled)
-        return table.without(_redundant_columns(scores.loc[:, scores.any()]))
+        return table.without(_redundant_columns(scores.loc[:, scores.any()], table.cells))
 
 
 def _constant_columns(table: Table) -> dict[str, str]:
@@ -59,12 +60,13 @@ def _has_spare_rows(values: pd.DataFrame) -> bool:
     return len(values) > needed and len(values.drop_duplicates()) > needed
 
 
-def _redundant_columns(scores: pd.DataFrame) -> dict[str, str]:
+def _redundant_columns(scores: pd.DataFrame, cells: pd.DataFrame) -> dict[str, str]:
     """The standardised columns to set aside, each with the columns that determine it.
 
-    Names break ties, so the order of the columns does not matter.
+    Numbers stay before words, and then names break ties, so the columns' order does not matter.
     """
-    scores = scores[sorted(scores)]
+    worded = {name for name, cell in cells.iloc[0].items() if is_text(cell)}
+    scores = scores[sorted(scores, key=lambda name: (name in worded, name))]
     names = scores.columns
     correlation = scores.to_numpy().T @ scores.to_numpy() / len(scores)
     copies = np.triu(1 - correlation**2 < _UNEXPLAINED, 1)

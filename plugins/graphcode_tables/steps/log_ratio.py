@@ -30,8 +30,8 @@ class LogRatio(Step):
                 f"--transform log-ratio needs {_FEWEST_PARTS} parts, since two have only one ratio."
             )
         notice(
-            f"Took the {counted(values.shape[1], 'column')} as parts of a whole, and modelled their "
-            "log-ratios, free of each row's total."
+            f"Took the {counted(values.shape[1], 'column')} as parts of a whole, and modelled "
+            "their log-ratios, free of each row's total."
         )
         spent = sum(_strata(values.to_numpy()[rows]) for rows in table.parts().values())
         return table.with_values(by_group(table, _free_of_totals), spent)

@@ -68,7 +68,9 @@ def _earlier_rows(units: pd.Series) -> np.ndarray:
     return np.column_stack([positions.shift(lag).fillna(first) for lag in lags]).astype(int)
 
 
-def _innovations(present: Vector, fixed: Samples, trend: Vector, lags: Samples) -> tuple[Vector, int]:
+def _innovations(
+    present: Vector, fixed: Samples, trend: Vector, lags: Samples
+) -> tuple[Vector, int]:
     """The residuals of the autoregression with the least BIC, and its number of lags."""
     best = math.inf, np.zeros(len(present)), 0
     for base in (fixed, np.column_stack([fixed, trend])):

@@ -33,8 +33,8 @@ class NormalScores(Step):
         if not len(chosen):
             return table
         notice(
-            f"Modelled {len(chosen):,} of {counted(table.values.shape[1], 'column')} through latent "
-            f"normal scores, being skewed, heavy-tailed or coarse: {listed(chosen)}."
+            f"Modelled {len(chosen):,} of {counted(table.values.shape[1], 'column')} through "
+            f"latent normal scores, being skewed, heavy-tailed or coarse: {listed(chosen)}."
         )
         return _replaced(table, by_group(table.with_values(values[chosen]), scores.latent_scores))
 

@@ -8,7 +8,7 @@ import pandas as pd
 from graphcode_core.protocols import GraphcodeError, counted, hookimpl, listed, notice
 from graphcode_core.protocols.tables import Stage, Step, Table
 from graphcode_tables import columns
-from graphcode_tables.names import flags, matching
+from graphcode_tables.names import ROW_NAMES, flags, matching
 from graphcode_tables.words import coded, scale_of
 
 KEEP = "--column '*' keeps such columns."
@@ -42,9 +42,11 @@ class Variables(Step):
         roles = [*self.exclude, *self.within, *([] if self.group is None else [self.group])]
         unwanted = set(matching(roles, cells))
         wanted = [name for name in asked or cells if name not in unwanted]
-        records = [] if asked else [n for n in columns.survey_records(cells) if n in wanted]
+        unmeasured = dict.fromkeys(columns.survey_records(cells), "survey metadata")
+        unmeasured[ROW_NAMES] = "id"
+        unmeasured = {name: why for name, why in unmeasured.items() if name in wanted and not asked}
         if not self.literal:
-            wanted = [name for name in wanted if name not in records]
+            wanted = [name for name in wanted if name not in unmeasured]
 
         words = self._words(cells[wanted])
         numbers, reasons = columns.numeric_columns(cells[wanted].drop(columns=words), self.decimal)
@@ -58,8 +60,7 @@ class Variables(Step):
             return table
 
         ids = dict.fromkeys(columns.identifiers(numbers), "id")
-        likely = dict.fromkeys(columns.unit_numbers(numbers), "id")
-        likely |= dict.fromkeys(records, "survey metadata")
+        likely = dict.fromkeys(columns.unit_numbers(numbers), "id") | unmeasured
         if not self.literal:
             return table.without(ids | likely, KEEP)
         if doubtful := [name for name in likely if name in numbers and name not in ids]:

@@ -1,27 +1,36 @@
 """The function behind `graphcode select`."""
 
+import json
 import os
 import platform
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from importlib import metadata
-from numbers import Integral
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
-from graphcode_core import registry
-from graphcode_core.errors import GraphcodeError
-from graphcode_core.feedback import collect_notices, notice
-from graphcode_core.files.output import FilePath
-from graphcode_core.parallel import check_jobs, parallel_map
+from graphcode_core.protocols import GraphcodeError, Plugin, collect_notices, notice
 from graphcode_core.protocols.engine import compose
-from graphcode_core.protocols.plugin import Plugin
-from graphcode_core.protocols.tasks import Jobs, Option, Scheduler
-from graphcode_core.registry import PluginChoice
+from graphcode_core.protocols.tasks import (
+    FilePath,
+    Jobs,
+    Option,
+    PluginChoice,
+    Scheduler,
+    check_jobs,
+    inheriting,
+    options_of,
+    package_of,
+    parallel_map,
+    resolve,
+)
 from graphcode_core.selection.driver import DEFAULT_CODER, GraphCost
-from graphcode_tables.cleaning import Missing, Transform, clean_table
+from graphcode_tables.cleaning import finite
+from graphcode_tables.pipeline import Pipeline, Transform
 from graphcode_tables.reading import read_table
+from graphcode_tables.steps.rows import Missing
 from graphcode_tasks.select.analysis import analyse
 from graphcode_tasks.select.files import chosen_reports, planned_files, write_study
 from graphcode_tasks.select.result import Study
@@ -29,7 +38,8 @@ from graphcode_tasks.select.result import Study
 DecimalMark = Literal[".", ","]
 
 _METHOD, _CHECKS, _TABLE, _FILE = "Method", "Groups and stability", "Table", "File"
-_LIBRARIES = (registry.DISTRIBUTION, "numba", "numpy", "pandas", "scikit-learn", "scipy")
+_DESIGN = "Time, subjects and covariates"
+_LIBRARIES = ("graphcode-core", "numba", "numpy", "pandas", "scikit-learn", "scipy")
 
 
 def select(
@@ -47,9 +57,17 @@ def select(
     bootstrap: Annotated[int, Option(metavar="K", panel=_CHECKS)] = 0,
     columns: Annotated[Sequence[str], Option("--column", metavar="NAME", panel=_TABLE)] = (),
     exclude: Annotated[Sequence[str], Option(metavar="NAME", panel=_TABLE)] = (),
-    missing: Annotated[Missing, Option(panel=_TABLE)] = "drop",
-    transform: Annotated[Transform, Option(panel=_TABLE)] = "none",
+    missing: Annotated[Missing, Option(panel=_TABLE)] = "em",
+    missing_code: Annotated[Sequence[str | float], Option(metavar="VALUE", panel=_TABLE)] = (),
+    levels: Annotated[Sequence[str], Option(metavar="A<B<C", panel=_TABLE)] = (),
+    transform: Annotated[Transform, Option(panel=_TABLE)] = "auto",
     screen: Annotated[bool, Option(panel=_TABLE)] = False,
+    steps: Annotated[Sequence[PluginChoice], Option("--step", kind="step", panel=_TABLE)] = (),
+    series: Annotated[bool, Option(panel=_DESIGN)] = False,
+    within: Annotated[Sequence[str], Option(metavar="COLUMN", panel=_DESIGN)] = (),
+    adjust: Annotated[Sequence[str], Option(metavar="COLUMN", panel=_DESIGN)] = (),
+    transpose: Annotated[bool, Option(panel=_FILE)] = False,
+    reader: Annotated[PluginChoice | None, Option(kind="table-reader", panel=_FILE)] = None,
     header: Annotated[bool | None, Option(panel=_FILE)] = None,
     decimal: Annotated[DecimalMark | None, Option(panel=_FILE)] = None,
     encoding: Annotated[str | None, Option(metavar="NAME", panel=_FILE)] = None,
@@ -65,8 +83,9 @@ def select(
     """Find which variables of a table depend on each other directly.
 
     Args:
-        source: rows of samples by columns of variables. The path of a CSV, TSV, xlsx or .npy
-            file, "-" for standard input, a data frame, an array, or a name like "sklearn:wine".
+        source: rows of samples by columns of variables. The path of a CSV, xlsx, SPSS, Stata,
+            Parquet or .npy file, "-" for standard input, a data frame, an array, or a name like
+            "sklearn:wine".
         output: a folder for edges.csv, graph.graphml, result.json and the reports.
         estimators: the plugins that propose graphs. By default the criterion's own choice.
         criterion: the plugin that chooses among them.
@@ -77,13 +96,24 @@ def select(
         bootstrap: how many random halves of the rows give each edge's frequency and interval.
         columns: use only these, even if they look like ids or are mostly empty.
         exclude: leave these out. Both take names, or patterns with * and ?.
-        missing: drop the rows with a missing cell, or fill in the column's mean.
-        transform: "rank" replaces each column by its normal scores.
+        missing: "em" uses every row. The others drop the rows with a missing cell, or fill in
+            the column's mean.
+        missing_code: a number or word that stands for a missing cell. COLUMN=VALUE limits it.
+        levels: the words of a scale in their order, as "low<mid<high".
+        transform: "auto" models columns that are not normal through latent normal scores,
+            "rank" ranks them all, and "log-ratio" is for counts of uneven depth and for shares.
         screen: keep only the columns that are near normal.
+        steps: more step plugins, such as "common-factor", which takes one hidden cause out.
+        series: the rows follow each other in time. Relate what their past does not predict.
+        within: the column that names each row's subject. Relate the changes within subjects,
+            and resample whole subjects.
+        adjust: take out what this column of numbers or categories explains.
+        transpose: the file has its variables in rows.
+        reader: the plugin that reads the file. By default this is detected.
         header: whether the file's first row holds names. By default this is detected.
         decimal: the file's decimal mark. By default this is detected.
         encoding: the file's text encoding. By default this is detected.
-        sheet: the sheet of a workbook. By default the one with the most numbers.
+        sheet: the sheet of a workbook. By default the visible one with the most numbers.
         reports: the report plugins that add files to `output`.
         seed: for the coding order, the shuffles and the halves.
         jobs: how many processes to use; -1 is one per core. The result does not depend on it.
@@ -99,15 +129,24 @@ def select(
     renderers = chosen_reports(_as_list(reports))
     files = [] if output is None else planned_files(Path(output), renderers, force)
 
+    added = [resolve("step", choice) for choice in _as_list(steps)]
+    parser = None if reader is None else resolve("table-reader", reader)
+    plugins = {"steps": list(map(_as_choice, added)), "reader": parser and _as_choice(parser)}
     reading: dict[str, Any] = {"header": header, "encoding": encoding, "sheet": sheet}
     cleaning: dict[str, Any] = {
         "group": group,
-        "columns": _as_list(columns),
-        "exclude": _as_list(exclude),
+        "columns": _as_texts(columns),
+        "exclude": _as_texts(exclude),
         "decimal": decimal,
         "missing": missing,
         "transform": transform,
         "screen": screen,
+        "series": series,
+        "within": _as_texts(within),
+        "adjust": _as_texts(adjust),
+        "transpose": transpose,
+        "missing_code": _as_texts(missing_code),
+        "levels": _as_texts(levels),
     }
     method = {
         "estimators": estimators if estimators is None else _as_list(estimators),
@@ -119,10 +158,13 @@ def select(
     draws = {"permutations": int(permutations), "bootstrap": int(bootstrap)}
     notices: list[str] = []
     with _recording(notices):
-        table = clean_table(read_table(source, **reading), **cleaning)
+        table = Pipeline(**cleaning, steps=added).prepare(
+            read_table(source, reader=parser, **reading)
+        )
     with _recording(notices):
         run = partial(parallel_map, jobs=jobs, scheduler=scheduler)
-        analysis = analyse(table, method, run=run, **draws)
+        analysis = analyse(finite(table), method, run=run, **draws)
+    options = analysis.method | draws | cleaning | reading | plugins
     study = Study(
         source=os.fspath(source) if isinstance(source, str | os.PathLike) else None,
         variables=list(table.variables),
@@ -132,12 +174,13 @@ def select(
         networks=analysis.networks,
         comparison=analysis.comparison,
         notices=notices,
-        options=analysis.method | draws | cleaning | reading,
-        versions=_versions(analysis.method),
+        options=options,
+        versions=_versions(options),
         files=files,
     )
     if output is not None:
-        write_study(study, Path(output), renderers, force)
+        with inheriting(source):
+            write_study(study, Path(output), renderers, force)
     return study
 
 
@@ -155,7 +198,17 @@ def _check_choices(**choices: tuple[str, Any]) -> None:
 
 
 def _as_list(values: Any) -> list[Any]:
-    return [values] if isinstance(values, str | Mapping | Plugin) else list(values)
+    is_one = isinstance(values, str | Mapping | Plugin | Real)
+    return [values] if is_one else [] if values is None else list(values)
+
+
+def _as_texts(values: Any) -> list[str]:
+    return list(map(str, _as_list(values)))
+
+
+def _as_choice(plugin: Plugin) -> PluginChoice:
+    options = json.loads(json.dumps(options_of(plugin), default=str))
+    return {plugin.name: options} if options else plugin.name
 
 
 @contextmanager
@@ -170,13 +223,15 @@ def _recording(notices: list[str]) -> Iterator[None]:
             notice(message)
 
 
-def _versions(method: dict[str, Any]) -> dict[str, str]:
-    used = [("criterion", method["criterion"])]
-    used += [("estimator", choice) for choice in method["estimators"]]
-    used += [("coder", name) for name in method["coder"].split("+")]
+def _versions(options: dict[str, Any]) -> dict[str, str]:
+    used = [("criterion", options["criterion"]), ("table-reader", options["reader"])]
+    used += [("estimator", choice) for choice in options["estimators"] or ()]
+    used += [("coder", name) for name in (options["coder"] or "").split("+")]
+    used += [("step", choice) for choice in options["steps"]]
     owners = (
-        registry.package_of(kind, choice if isinstance(choice, str) else next(iter(choice)))
+        package_of(kind, choice if isinstance(choice, str) else next(iter(choice)))
         for kind, choice in used
+        if choice
     )
     packages = dict.fromkeys([*_LIBRARIES, *filter(None, owners)])
     return {"python": platform.python_version()} | {n: metadata.version(n) for n in packages}
