@@ -13,6 +13,7 @@ from graphcode_core.protocols.tables import Source, TableReader
 from graphcode_core.protocols.tasks import PluginChoice, installed, options_of, read_bytes, resolve
 from graphcode_tables.names import column_names, plain_text
 from graphcode_tables.readers.arrays import frame_of_array
+from graphcode_tables.readers.delimited import Delimited
 
 _SKLEARN_PREFIX = "sklearn:"
 _SKLEARN_TABLES = ("breast_cancer", "diabetes", "digits", "iris", "wine")
@@ -42,7 +43,9 @@ def read_table(
 
 def _reader_for(file: Source, choice: PluginChoice | None, **given: Any) -> TableReader:
     if choice is None:
-        reader = max(installed("table-reader"), key=lambda each: each.match(file))
+        reader = max(
+            installed("table-reader"), key=lambda each: each.match(file), default=Delimited()
+        )
     else:
         reader = resolve("table-reader", choice)
     known = options_of(reader)
