@@ -1,0 +1,59 @@
+"""The general coder, for bytes that are no table: a text model for a few, and LZMA for many."""
+
+import lzma
+
+import numpy as np
+
+from graphcode_core.protocols import kernel
+from graphcode_core.protocols.coders import Channel, code_uniform, is_decoding
+from graphcode_sections.exact.spans import Bytes, as_array
+from graphcode_sections.mixing.integers import code_flag, code_size, require
+from graphcode_sections.mixing.text import TextModel
+
+MOST_MODELLED = 1 << 17  # bytes; the text model is some ten times slower than LZMA
+
+_AS_XZ = [{"id": lzma.FILTER_LZMA2, "preset": 9 | lzma.PRESET_EXTREME}]
+_BLOCK = 1 << 17
+
+
+def lzma_within(data: bytes, limit: float = float("inf")) -> bytes | None:
+    """What `xz -9e` makes of `data`, without its frame, unless that is more than `limit` bytes."""
+    packer, packed = lzma.LZMACompressor(lzma.FORMAT_RAW, filters=_AS_XZ), bytearray()
+    for first in range(0, len(data), _BLOCK):
+        packed += packer.compress(data[first : first + _BLOCK])
+        if len(packed) > limit:
+            return None
+    packed += packer.flush()
+    return bytes(packed) if len(packed) <= limit else None
+
+
+def code_general(channel: Channel, data: bytes, size: int, packed: bytes | None = None) -> bytes:
+    """Code `data`, whose `size` the decoder knows. `packed` is its LZMA form, if that is to go."""
+    if packed is None and len(data) > MOST_MODELLED:
+        packed = lzma_within(data)
+    if not code_flag(channel, packed is not None):
+        require(size <= MOST_MODELLED)
+        return TextModel(size).code(channel, data, size) if size else b""
+    packed = packed or b""
+    packed = code_plain(channel, packed, code_size(channel, len(packed), len(channel.buffer)))
+    if is_decoding(channel):
+        try:
+            data = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=_AS_XZ).decompress(packed, size)
+        except lzma.LZMAError:
+            data = b""
+        require(len(data) == size)
+    return data
+
+
+def code_plain(channel: Channel, data: bytes, size: int) -> bytes:
+    """Code `size` bytes in eight bits each."""
+    array = np.zeros(size, np.uint8) if is_decoding(channel) else as_array(data)
+    for first in range(0, size, _BLOCK):
+        _code_bytes(channel, array[first : first + _BLOCK])
+    return array.tobytes()
+
+
+@kernel
+def _code_bytes(channel: Channel, data: Bytes) -> None:
+    for index in range(len(data)):
+        data[index] = code_uniform(channel, np.int64(data[index]), 256)
