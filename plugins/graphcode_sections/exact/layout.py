@@ -90,7 +90,9 @@ def rebuild(layout: Layout, table: Table, size: int) -> bytes:
     words = list(layout.literals)
     chosen = np.full(2 * len(pieces) + 1, len(words) - 1)  # literals and values by turns
     chosen[:-1:2] = layout.pieces.literals[pieces]
-    chosen[1::2] = _fill(layout.slots, table, layout.pieces.slots[pieces], row_numbers.repeat(sizes), words)
+    chosen[1::2] = _fill(
+        layout.slots, table, layout.pieces.slots[pieces], row_numbers.repeat(sizes), words
+    )
     spans = spans_of(words).take(chosen)
     gaps = np.zeros(len(chosen), np.int64)
     gaps[1::2] = _spaces(layout.pieces, pieces, spans.take(slice(1, None, 2)))
@@ -136,7 +138,9 @@ def _fill(
     return chosen
 
 
-def _distinct_values(slot: Slot, table: Table, rows: Integers) -> tuple[NDArray[np.generic], Integers]:
+def _distinct_values(
+    slot: Slot, table: Table, rows: Integers
+) -> tuple[NDArray[np.generic], Integers]:
     if slot.origin == ROW_NUMBER:
         return rows + slot.offset, np.arange(len(rows))
     column: Column = table.columns[slot.table][slot.origin - COLUMN].take(rows)

@@ -51,7 +51,9 @@ class _LayoutCoder:
         widths = self._numbers(_Kind.PIECE_WIDTH, given.pieces.widths, count, None, literal_of)
         templates = self._count(len(given.template_sizes))
         sizes = self._numbers(_Kind.TEMPLATE_SIZE, given.template_sizes, templates)
-        pieces = self._numbers(_Kind.TEMPLATE_PIECE, given.template_pieces, self._total(sizes), count)
+        pieces = self._numbers(
+            _Kind.TEMPLATE_PIECE, given.template_pieces, self._total(sizes), count
+        )
         rows = self._count(len(given.series))
         series = self._runs(_Kind.SERIES, given.series, rows)
         template_of = self._runs(_Kind.TEMPLATE, given.templates, rows)
@@ -110,7 +112,10 @@ class _LayoutCoder:
         for index in range(self._count(len(slots))):
             slot = slots[index] if slots else Slot(NOTHING)
             origin = code_size(channel, slot.origin - NOTHING) + NOTHING
-            table, offset = code_uniform(channel, slot.table, 2), code_size(channel, slot.offset, 2**32)
+            table, offset = (
+                code_uniform(channel, slot.table, 2),
+                code_size(channel, slot.offset, 2**32),
+            )
             form = code_size(channel, slot.style.form, max(Form))
             digits = code_size(channel, slot.style.digits, MOST_DIGITS)
             quirks = code_size(channel, slot.style.quirks, sum(Quirk))

@@ -55,7 +55,9 @@ def number_spans(spans: Spans) -> tuple[Integers, Integers]:
     numbers, firsts = np.zeros(count, np.int64), np.zeros(count + 1, np.int64)
     table, distinct = np.zeros(2 << count.bit_length(), np.int32), 0
     for first in range(0, count, _STRIDE):
-        distinct = _number(spans, first, min(first + _STRIDE, count), table, numbers, firsts, distinct)
+        distinct = _number(
+            spans, first, min(first + _STRIDE, count), table, numbers, firsts, distinct
+        )
     return numbers, firsts[:distinct].copy()
 
 

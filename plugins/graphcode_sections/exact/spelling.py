@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from enum import IntEnum, IntFlag, auto
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +18,8 @@ UNSPELLED = -1
 MOST_DIGITS = 64
 
 _MOST_STYLES = 3
-_SAMPLE = 60
+_SAMPLE = 400
+_USUAL_PRECISION = 6
 _ODD_SHARE = 0.05  # of a column of numbers, the cells that may be something else
 _INTEGER = re.compile(rb"[-+]?[0-9]{1,19}")
 _NUMBER = re.compile(rb"[-+]?(?=[.,]?[0-9])([0-9]{0,40})[.,]?([0-9]{0,40})([eE][-+]?[0-9]{1,3})?")
@@ -31,9 +32,10 @@ class Form(IntEnum):
     INTEGER = auto()  # padded with zeros to `digits`
     SHORTEST = auto()
     POSITIONAL = auto()  # the shortest, but never with an exponent
-    FIXED = auto()  # these three are %f, %e and %g
-    EXPONENT = auto()
-    GENERAL = auto()
+    FIXED = auto()  # %f
+    EXPONENT = auto()  # %e
+    GENERAL = auto()  # %g, with more than `digits` where the value needs them
+    JAVA = auto()
 
 
 class Quirk(IntFlag):
@@ -83,7 +85,7 @@ def spell(values: NDArray[np.generic], style: Style) -> list[bytes]:
         return [text.encode(errors="surrogateescape") for text in values.tolist()]
     if style.quirks & Quirk.SINGLE:
         values = _single(values)
-    text = "\n".join(_formatted(values.tolist(), style)).encode()
+    text = "\n".join(map(_formatter(style), values.tolist())).encode()
     for quirk, (_, usual, instead) in _EDITS.items():
         if style.quirks & quirk:
             text = re.sub(usual, instead, text, flags=re.MULTILINE)
@@ -104,7 +106,9 @@ def parse(cells: Sequence[bytes], counts: Integers, *, floats: bool = True) -> S
     if _will_do(counts, is_number):
         styles, style_of = _find_styles(cells, column, np.flatnonzero(is_number))
         if _will_do(counts, style_of != UNSPELLED):
-            return Spelled(Column(column.kind, column.values, style_of == UNSPELLED), styles, style_of)
+            return Spelled(
+                Column(column.kind, column.values, style_of == UNSPELLED), styles, style_of
+            )
     texts = [cell.decode(errors="surrogateescape") for cell in cells]
     return Spelled(Column("text", texts), [Style()], np.zeros(len(cells), np.int64))
 
@@ -144,14 +148,30 @@ def _single(values: NDArray[np.generic]) -> NDArray[np.float64]:
         return values.astype(np.float32).astype(np.float64)
 
 
-def _formatted(values: list[float], style: Style) -> Iterator[str]:
-    if style.form == Form.POSITIONAL:
-        return (f"{Decimal(repr(value)):f}" for value in values)
-    if style.form == Form.SHORTEST or (style.form == Form.INTEGER and not style.digits):
-        return map(repr, values)
-    letter = {Form.FIXED: ".{}f", Form.EXPONENT: ".{}e", Form.GENERAL: ".{}g", Form.INTEGER: "0{}d"}
-    pattern = letter[Form(style.form)].format(style.digits)
-    return (format(value, pattern) for value in values)
+def _formatter(style: Style) -> Callable[[Any], str]:
+    """Python's conversions are correctly rounded, and so the same on every machine."""
+    digits = style.digits
+    formatters: dict[int, Callable[[Any], str]] = {
+        Form.INTEGER: f"{{:0{digits}d}}".format if digits else str,
+        Form.SHORTEST: repr,
+        Form.POSITIONAL: lambda value: f"{Decimal(repr(value)):f}",
+        Form.FIXED: f"{{:.{digits}f}}".format,
+        Form.EXPONENT: f"{{:.{digits}e}}".format,
+        Form.GENERAL: lambda value: f"{value:.{max(digits, _needed_digits(value))}g}",
+        Form.JAVA: _as_java,
+    }
+    return formatters[style.form]
+
+
+def _needed_digits(value: float) -> int:
+    return len(repr(value).partition("e")[0].replace(".", "").strip("-0"))
+
+
+def _as_java(value: float) -> str:
+    if not value or 1e-3 <= abs(value) < 1e7:
+        return repr(value)
+    mantissa, _, exponent = f"{value:.{max(_needed_digits(value) - 1, 1)}e}".partition("e")
+    return f"{mantissa}E{int(exponent)}"
 
 
 def _find_styles(
@@ -169,7 +189,10 @@ def _find_styles(
         # Cells are in order of appearance, so the first are likely the commonest.
         sample = np.union1d(left[: _SAMPLE // 2], left[:: 1 + 2 * len(left) // _SAMPLE])
         options = _likely_styles([cells[index] for index in sample], column.kind == "integer")
-        best = max(options, key=lambda style: fits(style, sample).sum())
+        best, most = Style(), -1
+        for style in options:
+            if most < len(sample) and (count := fits(style, sample).sum()) > most:
+                best, most = style, count
         fitting = fits(best, left)
         if not fitting.any():
             break
@@ -179,7 +202,7 @@ def _find_styles(
 
 
 def _likely_styles(cells: list[bytes], are_integers: bool) -> Iterator[Style]:
-    """Styles that may spell these numbers, the plainest first."""
+    """Styles that may spell these numbers, the likeliest first."""
     text = b"\n".join(cells)
     shown = sum(quirk for quirk, (sign, *_) in _EDITS.items() if sign and re.search(sign, text))
     if are_integers:
@@ -189,10 +212,11 @@ def _likely_styles(cells: list[bytes], are_integers: bool) -> Iterator[Style]:
         places = _usual(len(fraction) for _, fraction, _ in parts if fraction)
         digits = max(len((whole + fraction).lstrip(b"0")) for whole, fraction, _ in parts)
         forms = [(Form.SHORTEST, 0), (Form.POSITIONAL, 0), (Form.FIXED, places)]
-        forms += [(Form.EXPONENT, places), (Form.GENERAL, min(digits, MOST_DIGITS))]
+        forms += [(Form.EXPONENT, places), (Form.JAVA, 0)]
+        forms += [(Form.GENERAL, _USUAL_PRECISION), (Form.GENERAL, min(digits, MOST_DIGITS))]
         bares = [0, Quirk.BARE_WHOLE, Quirk.BARE_ZERO]
     singles = [0] if are_integers else [0, Quirk.SINGLE]
-    for single, quirks, bare, form in product(singles, dict.fromkeys([0, shown]), bares, forms):
+    for single, quirks, bare, form in product(singles, dict.fromkeys([shown, 0]), bares, forms):
         yield Style(*form, single | quirks | bare)
 
 

@@ -30,7 +30,9 @@ class Table:
         """Undo `graph`, but for the order of the edge rows."""
         named = dict(graph.vertex_columns)
         ids = named.pop(_IDS) if _IDS in named else _names_of(graph)
-        columns = [[each[name] for name in sorted(each, key=int)] for each in (graph.edge_columns, named)]
+        columns = [
+            [each[name] for name in sorted(each, key=int)] for each in (graph.edge_columns, named)
+        ]
         return cls(graph.records.astype(np.int64), ids, (columns[EDGES], columns[VERTICES]))
 
     def graph(self, vertices_have_rows: bool) -> Graph:

@@ -50,7 +50,9 @@ def _code_keys(channel: Channel, keys: list[Key], choices: int) -> list[Key]:
     coded = []
     for place in range(code_uniform(channel, len(keys), by.MOST_KEYS + 1)):
         key = keys[place] if keys else Key(0)
-        index, descending = divmod(code_uniform(channel, 2 * key.index + key.descending, 2 * choices), 2)
+        index, descending = divmod(
+            code_uniform(channel, 2 * key.index + key.descending, 2 * choices), 2
+        )
         coded.append(Key(index, bool(descending)))
     if not any(key.index in by.ENDS for key in coded):
         raise DamagedFileError("The order of the rows is not valid.")

@@ -46,7 +46,9 @@ def _code_rows(channel: Channel, walk: Walk, stop: int) -> None:
         if streak.length >= _STREAK and _goes_on(channel, streak, item == successor):
             item = successor
         else:
-            item = code_item(channel, walk, code_group(channel, walk, wide(items[item].group)), item)
+            item = code_item(
+                channel, walk, code_group(channel, walk, wide(items[item].group)), item
+            )
         streak.length = streak.length + 1 if item == successor else 0
         walk.order[state.now] = state.last = item
         state.echo = vertices[items[item].other].reached_at

@@ -63,6 +63,10 @@ def _in_tar(place: int, data: bytes) -> list[_Member]:
     except tarfile.TarError:
         return []
     return [
-        _Member(item.name, place + item.offset_data, data[item.offset_data : item.offset_data + item.size])
+        _Member(
+            item.name,
+            place + item.offset_data,
+            data[item.offset_data : item.offset_data + item.size],
+        )
         for item in items
     ]

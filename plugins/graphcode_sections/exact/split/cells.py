@@ -85,7 +85,9 @@ def _separator(data: bytes) -> bytes:
     best, most = _BLANKS, (0.0, 0)
     for separator in (*_SEPARATORS, _BLANKS):
         bare = (b"q".join(line.split(b'"')[::2]) for line in lines)
-        widths = Counter(len(line.split(None if separator == _BLANKS else separator)) for line in bare)
+        widths = Counter(
+            len(line.split(None if separator == _BLANKS else separator)) for line in bare
+        )
         del widths[1]
         for width, agreeing in widths.most_common(1):
             share = round((widths.total() + agreeing / 2) / len(lines), 1)

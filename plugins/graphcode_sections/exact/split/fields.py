@@ -43,7 +43,9 @@ class Fields(NamedTuple):
         return self._replace(starts=self.starts + shifts, stops=self.stops + shifts)
 
 
-def in_rows(starts: Integers, stops: Integers, keys: Integers, rows: Integers, series: Integers) -> Fields:
+def in_rows(
+    starts: Integers, stops: Integers, keys: Integers, rows: Integers, series: Integers
+) -> Fields:
     """Fields that are all shown."""
     return Fields(starts, stops, keys, rows, series, np.ones(len(starts), np.bool_))
 

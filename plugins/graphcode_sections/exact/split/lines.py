@@ -129,7 +129,8 @@ def _likely_ends(cells: Cells) -> list[tuple[int, int]]:
     naming = [
         place
         for place, distinct in values.items()
-        if len(distinct) > 1 and sum(map(bool, map(_FRACTION.fullmatch, distinct))) < len(distinct) / 2
+        if len(distinct) > 1
+        and sum(map(bool, map(_FRACTION.fullmatch, distinct))) < len(distinct) / 2
     ]
 
     def kinship(pair: tuple[int, int]) -> float:
