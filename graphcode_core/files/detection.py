@@ -19,7 +19,7 @@ from graphcode_core.wording import listed
 
 def formats_that(method: str) -> list[Format]:
     """The installed formats that define `method`, which is "read" or "write"."""
-    return [plugin for plugin in registry.working("format") if defines(plugin, method)]
+    return [plugin for plugin in registry.installed("format") if defines(plugin, method)]
 
 
 def defines(plugin: Format, method: str) -> bool:

@@ -1,107 +1,106 @@
-"""Parsing large tables of integer ids in compiled code.
+"""Parsing large tables of integers in compiled code.
 
 This is only a shortcut. It declines any text that is not plainly such a table, and the caller
 then goes line by line, which also finds what to tell the user.
 """
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import compiled, kernel
 
+Block: TypeAlias = bytes | NDArray[np.uint8]  # whole lines, the last with its end
+
 _SHORT = 1 << 18  # characters that are not worth compiling for
 _BLOCK = 1 << 20
 _MAX_THREADS = 4
-_SHORTEST_ROW = len("0 0\n")
-_NARROW = 2**30  # ids below it are kept in 32 bits, with room to add two
+_NARROW = 2**30  # numbers below it are kept in 32 bits, with room to add two
 _EXTENSIBLE = 2**63 // 10  # a number below it can take another digit
-_POSITIVE = 2**62 - 1
-_EACH_BYTE = 0x0101010101010101
-_PADDING = b"\n" * 8  # ends the last line, and lets a word be read anywhere in it
 _DECLINED = -1
-_SPACE, _TAB, _RETURN, _NEWLINE, _QUOTE, _HASH, _PERCENT, _ZERO, _NINE = b' \t\r\n"#%09'
+_SKIPPED = -1
+_SPACE, _TAB, _NEWLINE, _QUOTE, _HASH, _PERCENT, _MINUS, _ZERO, _NINE = b' \t\n"#%-09'
 
 
 class _Shape(NamedTuple):
-    """The separator's code, the fields in a row, and the places of the two wanted."""
+    """The separator's code, and for each field of a row its column in the result."""
 
     separator: int
-    width: int
-    source: int
-    target: int
+    places: NDArray[np.int64]
 
 
-def integer_pairs(
-    text: str | bytes, start: int, separator: str, width: int, columns: tuple[int, int] = (0, 1)
+def is_worth_compiling(text: str) -> bool:
+    return len(text) > _SHORT
+
+
+def integer_pairs(text: str, start: int, separator: str, width: int) -> NDArray[np.integer] | None:
+    """The first two columns, if `integer_columns` gives them and none is negative."""
+    pairs = integer_columns(text, start, separator, width, (0, 1))
+    return None if pairs is None or pairs.min(initial=0) < 0 else pairs
+
+
+def integer_columns(
+    text: str, start: int, separator: str, width: int, columns: Sequence[int]
 ) -> NDArray[np.integer] | None:
-    """Two columns of the rows from offset `start`, shape (rows, 2).
+    """Some columns of the rows from offset `start`, shape (rows, columns).
 
-    None unless every row has `width` fields, and those two are plain non-negative integers.
+    None unless every row has `width` fields, and those columns hold plain integers.
     """
-    if max(columns) >= width or columns[0] == columns[1] or not separator.isascii():
+    if max(columns) >= width or not separator.isascii():
         return None
-    parse = partial(_parse_block, text, _Shape(ord(separator), width, *columns))
-    if len(text) <= _SHORT:
-        return parse((start, len(text)))
-    found: NDArray[np.integer] = np.empty((len(text) // _SHORTEST_ROW + 1, 2), np.int32)
-    rows = 0  # untouched room costs no memory
+    shape = _Shape(ord(separator), np.full(width, _SKIPPED))
+    shape.places[list(columns)] = range(len(columns))
+    blocks: list[NDArray[np.integer]] = [np.empty((0, len(columns)), np.int32)]
     with ThreadPoolExecutor(min(_MAX_THREADS, os.cpu_count() or 1)) as threads:
-        for pairs in threads.map(parse, _spans(text, start)):
-            if pairs is None:
+        for block in threads.map(partial(_parse_block, text, shape), _spans(text, start)):
+            if block is None:
                 threads.shutdown(cancel_futures=True)
                 return None
-            if found.dtype == np.int32 and pairs.max(initial=0) >= _NARROW:
-                narrow, found = found, np.empty(found.shape, np.int64)
-                found[:rows] = narrow[:rows]
-            found[rows : rows + len(pairs)] = pairs
-            rows += len(pairs)
-    return found[:rows]
+            blocks.append(block)
+    return np.concatenate(blocks)
 
 
-def _spans(text: Any, start: int) -> Iterator[tuple[int, int]]:
-    line_end = "\n" if isinstance(text, str) else b"\n"
+def _spans(text: str, start: int) -> Iterator[slice]:
     while start < len(text):
-        stop = text.find(line_end, start + _BLOCK) + 1 or len(text)
-        yield start, stop
+        stop = text.find("\n", start + _BLOCK) + 1 or len(text)
+        yield slice(start, stop)
         start = stop
 
 
-def _parse_block(
-    text: str | bytes, shape: _Shape, span: tuple[int, int]
-) -> NDArray[np.int64] | None:
-    if isinstance(text, str):
-        block = text[slice(*span)].encode(errors="replace") + _PADDING
+def _parse_block(text: str, shape: _Shape, span: slice) -> NDArray[np.integer] | None:
+    block = text[span].encode(errors="replace") + b"\n"
+    found = np.empty((len(block) // len(shape.places) + 1, shape.places.max() + 1), np.int64)
+    if is_worth_compiling(text):
+        rows = _parse_compiled(np.frombuffer(bytearray(block), np.uint8), shape, found)
     else:
-        block = b"".join([memoryview(text)[slice(*span)], _PADDING])
-    pairs = np.empty((len(block) // _SHORTEST_ROW + 1, 2), np.int64)
-    if len(text) <= _SHORT:
-        rows = _parse_rows(block, shape, pairs)
-    else:
-        rows = _parse_compiled(np.frombuffer(block, np.uint8), shape, pairs)
-    return None if rows == _DECLINED else pairs[:rows]
+        rows = _parse_rows(block, shape, found)
+    if rows == _DECLINED:
+        return None
+    found = found[:rows]
+    is_narrow = found.min(initial=0) > -_NARROW and found.max(initial=0) < _NARROW
+    return found.astype(np.int32 if is_narrow else np.int64)
 
 
 @kernel
-def _parse_compiled(block: Any, shape: _Shape, pairs: NDArray[np.int64]) -> int:
-    return _parse_rows(block, shape, pairs)
+def _parse_compiled(block: Block, shape: _Shape, found: NDArray[np.int64]) -> int:
+    return _parse_rows(block, shape, found)
 
 
 @compiled(inline=True)
-def _parse_rows(block: Any, shape: _Shape, pairs: NDArray[np.int64]) -> int:
-    """Fill in `pairs` and count them. The block's padding stops every scan."""
+def _parse_rows(block: Block, shape: _Shape, found: NDArray[np.int64]) -> int:
+    """Fill in the rows of `found` and count them. The block's last line end stops every scan."""
     at = rows = 0
     while at < len(block):
         at = _skip_blanks(block, at, shape.separator)
         if _byte(block, at) == _HASH or _byte(block, at) == _PERCENT:
             at = _skip_comment(block, at)
         elif _byte(block, at) != _NEWLINE:
-            at = _parse_row(block, at, shape, pairs, rows)
+            at = _parse_row(block, at, shape, found, rows)
             rows += 1
         if at == _DECLINED:
             return _DECLINED
@@ -110,19 +109,19 @@ def _parse_rows(block: Any, shape: _Shape, pairs: NDArray[np.int64]) -> int:
 
 
 @compiled(inline=True)
-def _parse_row(block: Any, at: int, shape: _Shape, pairs: NDArray[np.int64], row: int) -> int:
+def _parse_row(block: Block, at: int, shape: _Shape, found: NDArray[np.int64], row: int) -> int:
     """Give the place of the line end."""
-    separator = shape.separator
-    for column in range(shape.width):
-        if column == shape.source or column == shape.target:
-            end, pairs[row, int(column == shape.target)] = _number(block, at)
-        else:
+    separator, width = shape.separator, len(shape.places)
+    for field in range(width):
+        if shape.places[field] == _SKIPPED:
             end = _skip_field(block, at, separator)
+        else:
+            end, found[row, shape.places[field]] = _number(block, at)
         if end == _DECLINED:
             return _DECLINED
-        at = end if _byte(block, end) == _NEWLINE else _skip_blanks(block, end, separator)
+        at = _skip_blanks(block, end, separator)
         if _byte(block, at) == _NEWLINE:
-            return at if column == shape.width - 1 else _DECLINED
+            return at if field == width - 1 else _DECLINED
         if _byte(block, at) == separator:
             at = _skip_blanks(block, at + 1, separator)
         elif separator != _SPACE or at == end:
@@ -131,62 +130,47 @@ def _parse_row(block: Any, at: int, shape: _Shape, pairs: NDArray[np.int64], row
 
 
 @compiled(inline=True)
-def _number(block: Any, start: int) -> tuple[int, int]:
+def _number(block: Block, at: int) -> tuple[int, int]:
     """Its end and its value. With a leading zero it is a name, not a number."""
-    at, value = _eight_digits(block, start)
+    negative = _byte(block, at) == _MINUS
+    at = start = at + negative
+    value = 0
     while _ZERO <= _byte(block, at) <= _NINE:
         if value >= _EXTENSIBLE:
             return _DECLINED, 0
         at, value = at + 1, 10 * value + (_byte(block, at) - _ZERO)
-    if at == start or (_byte(block, start) == _ZERO and at > start + 1):
+    if at == start or (_byte(block, start) == _ZERO and (negative or at > start + 1)):
         return _DECLINED, 0
-    return at, value
+    return at, -value if negative else value
 
 
 @compiled(inline=True)
-def _eight_digits(block: Any, at: int) -> tuple[int, int]:
-    """Their end and value, by arithmetic on one word. `(at, 0)` if there are fewer."""
-    word = 0
-    for place in range(8):
-        word |= int(block[(at & _POSITIVE) + place]) << 8 * place
-    word ^= _ZERO * _EACH_BYTE
-    if word & ~(15 * _EACH_BYTE) or (word + 6 * _EACH_BYTE) & 16 * _EACH_BYTE:
-        return at, 0
-    twos = (10 * word + (word >> 8)) & 0x00FF00FF00FF00FF
-    fours = (100 * twos + (twos >> 16)) & 0x0000FFFF0000FFFF
-    return at + 8, (10_000 * fours + (fours >> 32)) & 0xFFFFFFFF
-
-
-@compiled(inline=True)
-def _skip_field(block: Any, at: int, separator: int) -> int:
+def _skip_field(block: Block, at: int, separator: int) -> int:
     while _byte(block, at) != separator and _byte(block, at) >= _SPACE:
-        if _byte(block, at) == _QUOTE:
+        if _byte(block, at) == _QUOTE or (_byte(block, at) == _HASH and separator == _SPACE):
             return _DECLINED
         at += 1
     return at
 
 
 @compiled(inline=True)
-def _skip_blanks(block: Any, at: int, separator: int) -> int:
+def _skip_blanks(block: Block, at: int, separator: int) -> int:
     while _byte(block, at) == _SPACE or (_byte(block, at) == _TAB and separator == _SPACE):
         at += 1
-    if _byte(block, at) == _RETURN and _byte(block, at + 1) == _NEWLINE:
-        return at + 1
     return at
 
 
 @compiled(inline=True)
-def _skip_comment(block: Any, at: int) -> int:
+def _skip_comment(block: Block, at: int) -> int:
     while _byte(block, at) == _HASH or _byte(block, at) == _PERCENT:
         at += 1
     if _byte(block, at) > _SPACE:
         return _DECLINED  # "#1 2" is in doubt
     while _byte(block, at) >= _SPACE or _byte(block, at) == _TAB:
         at += 1
-    at = _skip_blanks(block, at, _SPACE)
     return at if _byte(block, at) == _NEWLINE else _DECLINED
 
 
 @compiled(inline=True)
-def _byte(block: Any, at: int) -> int:
-    return int(block[at & _POSITIVE])  # spares Numba its test for a negative index
+def _byte(block: Block, at: int) -> int:
+    return int(block[np.uint64(at)])  # unsigned, to spare Numba its test for a negative index

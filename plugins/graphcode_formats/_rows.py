@@ -53,11 +53,17 @@ def lines(text: str, offset: int = 0, line: int = 1) -> Iterator[tuple[int, int,
 
 
 def rows(
-    text: str, separator: str, comment: re.Pattern[str] = COMMENT, offset: int = 0, line: int = 1
+    text: str,
+    separator: str,
+    comment: re.Pattern[str] = COMMENT,
+    offset: int = 0,
+    line: int = 1,
+    strip: bool = True,
 ) -> Iterator[Row]:
     """The rows that are neither blank nor comments, without empty fields at their ends.
 
-    The separator " " stands for any white space. Fields may be quoted as in CSV.
+    The separator " " stands for any white space. Fields may be quoted as in CSV, and those that
+    are not lose the blanks around them if `strip`.
     """
     resume = offset
     for number, start, content in lines(text, offset, line):
@@ -66,7 +72,7 @@ def rows(
         if '"' in content:
             fields, resume = _split_quoted(text, start, separator, number)
         else:
-            fields = _split(content, separator)
+            fields = _split(content, separator, strip)
         while fields and not fields[-1]:
             fields.pop()
         if fields:
@@ -96,14 +102,16 @@ def _regularity(sample: list[str], separator: str) -> tuple[int, int]:
     return counts.total(), max(counts.values(), default=0)
 
 
-def _split(content: str, separator: str) -> list[str]:
+def _split(content: str, separator: str, strip: bool) -> list[str]:
     if ("#" in content or "%" in content) and (remark := _REMARK.search(content)):
         before = content[: remark.start()]
         if separator == " " or _ONLY_NUMBERS.fullmatch(before):
             content = before
     if separator == " ":
         return content.split()
-    return [field.strip() for field in content.split(separator)]
+    fields = content.split(separator)
+    stripped = list(map(str.strip, fields))
+    return stripped if strip or not any(stripped) else fields
 
 
 def _split_quoted(text: str, offset: int, separator: str, line: int) -> tuple[list[str], int]:

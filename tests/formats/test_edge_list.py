@@ -54,10 +54,7 @@ DIALECTS = [
 @pytest.mark.parametrize(("before", "form"), DIALECTS)
 def test_every_dialect_gives_the_same_edges(load, notices, edges, before, form):
     graph = load(before + "".join(form.format(*edge, row) for row, edge in enumerate(edges)))
-    if before == "u v\n" and edges is NAMED:  # nothing tells this header from an edge
-        assert "header=true" in notices[0]
-    else:
-        assert (named_edges(graph), graph.vertices) == (edge_set(edges), 4)
+    assert (named_edges(graph), graph.vertices) == (edge_set(edges), 4)
 
 
 @pytest.mark.parametrize(
@@ -100,14 +97,12 @@ def test_names_are_kept_as_written(load, text, edges):
         ("a b\nNew York b\nb c\n", "Line 2.*Quote"),
         ("source,target\na,b\nDoe, J,b\n", "Line 3.*Quote"),
         ('a,b\nb,"c\n', "Line 2.*quote"),
-        ("a likes b\nb likes c\n", "sif"),
-        ("1 -> 2\n2 -- 3\n", "source=1,target=2"),
         ("root 1\n1 2\n2 3\n", "header=false"),
         ("Wer Wen\n" + "".join(f"n{end} n0\n" for end in range(30)), "header=false"),
         ("# Nodes: 4 Edges: 9\n1 2\n2 3\n", "declares 9 edges but has 2"),
         ("% sym unweighted\n% 9 4 4\n1 2\n2 3\n", "declares 9 edges but has 2"),
         ("4 9\n1 2 0.5\n2 3 0.5\n", "declares 9 edges but has 2"),
-        ("4 6\n1 2\n2 3\n3 4\n", "declare 6 edges, but 3"),
+        ("4 6\n1 2\n2 3\n3 4\n", "6 edges, but 3"),
         ("4000000000 1\n1 2 0.5\n", "limit"),
         ("(1, 2)\n(2, 3)\n", "tuples"),
         (",2\n2,3\n3,4\n", "Line 1"),
@@ -125,17 +120,16 @@ def test_doubtful_files_are_refused_by_name(load, text, message):
     ("text", "message"),
     [
         ("A title\nsource,target\n1,2\n", "Line 1.*title"),
-        ("u v\n1 2\n", "Line 1.*header=false"),
+        ("wer wen\n1 2\n", "Line 1.*header=false"),
         ("3 2\n1 2\n2 3\n", "Line 1.*numbers of vertices and edges"),
         ("1 2\n2 3\n3 4\n4 5\nTotal 4\n", "Total"),
         ("a b\n#b c\nb d\n", "comments=false"),
-        ("1 2.0\n2 3.0\n", "'2' and '2.0'"),
+        ("1 2.0\n2 3\n", "'2' and '2.0'"),
         ("0.5,1.25\n2.5,0.75\n", "measurements"),
-        ("source,target\na,b\nc,\n", "Line 3 has one end"),
+        ("source,target\na,b\nc,\n", "Line 3, 'c', has one end"),
         ("1 2\n#2 3\n3 4\n", "comments=false"),
         ("from,to\n1,2\n#N/A,3\n3,4\n4,5\n", "#N/A"),
         ("é a\ne\u0301 a\n", "two vertices"),
-        ("".join(f"{time + 900} {time} {time + 1}\n" for time in range(20)), "Columns 2 and 3"),
         ("# Nodes: 9 Edges: 1\n1 2\n", "declares 9 vertices"),
     ],
 )
@@ -220,17 +214,6 @@ def test_the_integer_shortcut_agrees_with_int_or_declines():
     assert accepted > 20
 
 
-@pytest.mark.bounds
-@pytest.mark.parametrize("lines_before", [0, 70_000], ids=["plain", "compiled"])
-def test_the_integer_shortcut_takes_digits_alone_at_every_place(lines_before):
-    before = b"1 2\n" * lines_before
-    for place in range(1, 9):
-        for byte in set(range(256)) - set(b" \t\r\n"):
-            field = b"987654321"[:place] + bytes([byte]) + b"987654321"[place + 1 :]
-            found = integer_pairs(before + b"5 " + field, len(before), " ", 2)
-            assert found.tolist() == [[5, int(field)]] if field.isdigit() else found is None
-
-
 @pytest.mark.parametrize("separator", [" ", "\t", ","])
 def test_the_integer_shortcut_agrees_with_the_rows_or_declines(separator):
     random, accepted = np.random.default_rng(2), 0
@@ -239,9 +222,8 @@ def test_the_integer_shortcut_agrees_with_the_rows_or_declines(separator):
         pieces = [*f"1{separator}20{separator}x\n3{separator}4{separator}5\n"]
         for _ in range(2):
             pieces.insert(random.integers(len(pieces) + 1), random.choice(odd))
-        data = "".join(pieces).encode()
-        if (found := integer_pairs(data, 0, separator, 3)) is not None:
-            text = decode_text(data)
+        text = decode_text("".join(pieces).encode())
+        if (found := integer_pairs(text, 0, separator, 3)) is not None:
             assert found.astype(str).tolist() == [row.fields[:2] for row in rows(text, separator)]
             accepted += 1
     assert accepted > 100

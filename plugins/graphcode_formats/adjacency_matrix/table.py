@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from graphcode_core.protocols import GraphcodeError
 from graphcode_formats._rows import Row, find_separator, is_counter, is_number, rows
-from graphcode_formats.edge_list.header import named_columns
+from graphcode_formats._tables.words import named_ends
 
 UNDEFINED = ("na", "nan", "-")  # usual on the diagonal
 
@@ -71,7 +71,7 @@ def is_matrix(table: Table) -> bool:
 def _names_ends(header: list[str]) -> bool:
     """Whether a header starts like "from, to" or "node1, node2", but does not go on to "node3"."""
     numbered = len({name.rstrip("0123456789ABCDEFGH") for name in header}) == 1
-    return named_columns(header[:2]) is not None and not numbered
+    return bool(named_ends(header[:2])) and not numbered
 
 
 def _is_weighted_square(cells: list[list[str]], width: int) -> bool:

@@ -1,91 +1,133 @@
-"""What an edge list says about itself, in count lines, comments and further columns."""
+"""What an edge list says about itself, in count lines and comments."""
 
 import re
-from collections.abc import Iterator
-from itertools import zip_longest
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from graphcode_core.protocols import GraphcodeError, notice
+from graphcode_core.protocols import GraphcodeError, check_limit, notice
 from graphcode_formats._checks import check_count, excerpt
-from graphcode_formats._rows import Row, is_count, is_number
+from graphcode_formats._rows import is_count
+from graphcode_formats._tables.edges import Edges
+from graphcode_formats._tables.evidence import Profile
+from graphcode_formats._tables.table import Ids, is_text
 from graphcode_formats.edge_list.header import HEADER_REMEDY
 from graphcode_formats.edge_list.layout import Layout
 
-_SNAP_COUNTS = re.compile(r"^#\s*Nodes:\s*([0-9]{1,18})\s+Edges:\s*([0-9]{1,18})", re.MULTILINE)
-_KONECT_COUNTS = re.compile(r"%\s*(?:a?sym|bip)\b.*\n%\s*([0-9]{1,18}) +([0-9]{1,18}) +[0-9]+ *\n")
-_WEIGHT_NAME = re.compile(r"weight|value|score|count|strength|cost|dist|^w$", re.IGNORECASE)
+KONECT = re.compile(r"\s*%\s*(a?sym|bip)\b.*")
+
+_COUNT = "([0-9]{1,18})"
+_SNAP_COUNTS = re.compile(rf"^#\s*Nodes:\s*{_COUNT}\s+Edges:\s*{_COUNT}", re.MULTILINE)
+_KONECT_COUNTS = re.compile(rf"{KONECT.pattern}\n%\s*{_COUNT} +{_COUNT} +{_COUNT} *\n")
+_MANY_ROWS = 20
 
 
-def hidden_count_line(ends: NDArray[np.integer], row: Row) -> list[int]:
+def declared(layout: Layout, edges: Edges, keep: frozenset[str]) -> tuple[Edges, dict[str, Any]]:
+    """The edges without any count line, and the arguments of `build_graph` that are declared."""
+    preamble, count_line = layout.preamble, layout.count_line
+    if banner := KONECT.match(preamble):
+        return _konect(banner, edges, keep)
+    parts: dict[str, Any] = {"directed": _directed(preamble)}
+    if snap := _SNAP_COUNTS.search(preamble):
+        count = int(snap[2])
+        check_count("edges", count, min(len(edges.ids), count))  # some list edges both ways
+        return edges, parts
+    if layout.first_row_open and (count_line := _hidden_count_line(layout, edges.ids)):
+        edges = edges._replace(ids=edges.ids[1:], rows=slice(1, None))
+    elif len(count_line) == 1:
+        notice(f"The leading number {count_line[0]} was taken for a count.")
+    elif count_line and len(edges.ids) != 2 * count_line[-1]:
+        check_count("edges", count_line[-1], len(edges.ids))
+    return edges, parts | (_vertex_range(edges.ids, count_line[0]) if count_line else {})
+
+
+def declared_vertices(layout: Layout) -> int:
+    """How many vertices the text before the edges declares, or 0."""
+    if snap := _SNAP_COUNTS.search(layout.preamble):
+        return int(snap[1])
+    if konect := _KONECT_COUNTS.match(layout.preamble):
+        return int(konect[3])
+    return layout.count_line[0] if len(layout.count_line) > 1 else 0
+
+
+def _hidden_count_line(layout: Layout, ids: Ids) -> list[int]:
     """The counts in a first row "n m" or "n n m" that is as wide as the edges."""
-    if not all(map(is_count, row.fields)) or row.fields[:-2] not in ([], [row.fields[1]]):
+    if len(ids) < 2 or is_text(ids):
         return []
-    vertices, declared, found = int(row.fields[0]), int(row.fields[-1]), len(ends) // 2 - 1
-    if vertices < ends[2:1000].max() or vertices < (highest := int(ends[2:].max())):
+    line, _, fields = layout.sample[0]
+    if not all(map(is_count, fields)) or fields[:-2] not in ([], [fields[1]]):
         return []
-    if declared == found or (2 * declared == found and declared > vertices):
+    vertices, edges, rest = int(fields[0]), int(fields[-1]), ids[1:]
+    if vertices < len(np.unique(rest[:1000])) - 1:
+        return []
+    highest = int(rest.max())
+    counts_edges = edges == len(rest) or (2 * edges == len(rest) and edges > vertices)
+    is_stranger = len(rest) >= _MANY_ROWS and edges > vertices and edges not in rest
+    exact = (counts_edges or is_stranger) and vertices == Profile(rest.ravel()).variety
+    if counts_edges and (exact or vertices >= highest):
         notice(
-            f"Line {row.line}, {excerpt(row.fields)}, was taken for the numbers of vertices and "
-            "edges. If it is an edge, use --format edge-list:header=false."
+            f"Line {line}, {excerpt(fields)}, was taken for the numbers of vertices and edges. "
+            "If it is an edge, use --format edge-list:header=false."
         )
-        return [vertices, found]
-    dense_ids = vertices <= 2 * highest + 1 and vertices < 4 * found
-    if dense_ids and vertices + 1 < declared <= vertices**2:
+        return [vertices, edges]
+    dense = highest <= vertices <= 2 * highest + 1 and vertices < 4 * len(rest)
+    if exact or (counts_edges and is_stranger) or (dense and vertices + 1 < edges <= vertices**2):
         raise GraphcodeError(
-            f"Line {row.line} seems to declare {declared} edges, but {found} follow. "
-            f"{HEADER_REMEDY}"
+            f"Line {line} seems to declare {vertices} vertices and {edges} edges, but "
+            f"{len(rest)} edges among {Profile(rest.ravel()).variety} follow. {HEADER_REMEDY}"
         )
     return []
 
 
-def check_counts(preamble: str, count_line: list[int], found: int) -> int:
-    """Check any declared number of edges. Return the declared number of vertices, or 0."""
-    if count_line:
-        if len(count_line) > 1 and found != 2 * count_line[-1]:
-            check_count("edges", count_line[-1], found)
-        elif len(count_line) == 1:
-            notice(f"The leading number {count_line[0]} was taken for a count.")
-        return 0 if count_line == [found] else count_line[0]
-    if match := _SNAP_COUNTS.search(preamble):
-        vertices, edges = map(int, match.groups())
-    elif match := _KONECT_COUNTS.match(preamble):
-        edges, vertices = map(int, match.groups())
-    else:
-        return 0
-    check_count("edges", edges, min(found, edges))  # both list some edges in two directions
-    return vertices
+def _vertex_range(ids: Ids, count: int) -> dict[str, range]:
+    """The vertices that a count implies, if the ids fit it."""
+    if is_text(ids) or ids.min(initial=0) < 0:
+        return {}
+    first = int(ids.min(initial=1) > 0)
+    return {"vertices": range(first, first + count)} if ids.max(initial=0) < first + count else {}
 
 
-def vertex_range(ends: NDArray[np.integer], count: int) -> range | tuple[()]:
-    """The vertices that a count line implies, if the ids fit it."""
-    first = int(ends.min(initial=1) > 0)
-    return range(first, first + count) if ends.max(initial=0) < first + count else ()
+def _directed(preamble: str) -> bool | None:
+    words = {*re.findall(r"[a-z]+", preamble.lower())}
+    if words & {"directed", "asym"}:
+        return True
+    return False if words & {"undirected", "sym"} else None
 
 
-def directed(layout: Layout) -> bool | None:
-    words = {*re.findall(r"[a-z]+", layout.preamble.lower())}
-    if "type" in words and layout.sample:  # Gephi's column
-        words = {field.lower() for row in layout.sample for field in row.fields[2:]}
-    if words & {"undirected", "sym", "bip"} and not words & {"directed", "asym"}:
-        return False
-    return True if words & {"directed", "asym"} else None
+def _konect(
+    banner: re.Match[str], edges: Edges, keep: frozenset[str]
+) -> tuple[Edges, dict[str, Any]]:
+    counts = _KONECT_COUNTS.match(banner.string)
+    count, *sides = map(int, counts.groups()[1:]) if counts else (0, 0, 0)
+    check_count("edges", count, min(len(edges.ids), count))
+    if "dynamic" in banner[0] and "weights" not in keep:
+        notice(
+            "Edges that the file removes again (-1) are in the graph all the same. "
+            "To keep the record of additions and removals, use --keep all."
+        )
+    parts: dict[str, Any] = {"directed": banner[1] == "asym"}
+    if banner[1] != "bip":
+        return edges, parts | (_vertex_range(edges.ids, sides[0]) if counts else {})
+    if is_text(edges.ids) or edges.ids.min(initial=1) < 0:
+        return edges, parts
+    ids, two_modes = _two_sides(edges.ids.astype(np.int64), sides, "attributes" in keep)
+    return edges._replace(ids=ids), parts | two_modes
 
 
-def dropped(layout: Layout) -> list[str]:
-    """What the columns besides the ends hold."""
-    kinds = {kind for row in layout.sample for kind in _extras(row.fields, layout)}
-    return sorted(kinds, reverse=True)
-
-
-def _extras(fields: list[str], layout: Layout) -> Iterator[str]:
-    for column, (field, name) in enumerate(zip_longest(fields, layout.header[: len(fields)])):
-        if column in layout.columns or field in ("", "{}") or (column, name) == (0, ""):
-            continue
-        if field.startswith("{"):
-            keys = re.findall(r"'(\w+)':", " ".join(fields[column:]))
-            yield from ("weights" if key == "weight" else "attributes" for key in keys)
-            return
-        weight = column == 2 if name is None else _WEIGHT_NAME.search(name)
-        yield "weights" if weight and is_number(field) else "attributes"
+def _two_sides(ids: Ids, counts: list[int], with_modes: bool) -> tuple[Ids, dict[str, Any]]:
+    """KONECT numbers each side from 1. Without modes, only a shift keeps the sides apart."""
+    check_limit("vertices", sum(counts))
+    counted = ids.min(initial=1) > 0 and (ids.max(axis=0, initial=0) <= counts).all()
+    sides = [
+        np.arange(1, count + 1) if counted else Profile(end).values
+        for count, end in zip(counts, ids.T, strict=True)
+    ]
+    parts = {"modes": np.repeat([False, True], list(map(len, sides))), "two_mode": with_modes}
+    if not with_modes and all(map(len, sides)) and sides[1][0] <= sides[0][-1]:
+        shift = int(sides[0][-1]) + int(sides[1][0] == 0)
+        if shift + int(sides[1][-1]) >= 2**63:
+            raise GraphcodeError("The ids are too large for a bipartite KONECT file.")
+        notice(f"The graph is bipartite, so {shift} was added to the ids of the second column.")
+        ids[:, 1] += shift
+        sides[1] += shift
+    return ids, parts | {"vertices": np.concatenate(sides)}

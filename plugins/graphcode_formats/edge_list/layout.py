@@ -1,9 +1,9 @@
-"""Inferring from its first rows how an edge list is laid out."""
+"""Finding where the rows of a text table begin, and how they are written."""
 
 import re
 from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from graphcode_core.protocols import GraphcodeError, notice
@@ -16,76 +16,135 @@ from graphcode_formats._rows import (
     Row,
     find_separator,
     is_count,
+    is_counter,
     is_number,
     rows,
 )
-from graphcode_formats.edge_list.header import count_leading, counts_rows, has_index, named_columns
+from graphcode_formats._tables.words import named_ends
+from graphcode_formats.edge_list.header import commented_header, count_leading
 
-OWN_COMMENT = "# source target\n"  # says that edges follow, and nothing else
-COLUMNS_REMEDY = "name the columns of the ends, as in --format edge-list:source=1,target=2"
+# A header as a comment, which other programs skip. It says that blanks separate the fields.
+OWN_HEADER = re.compile(r"# (?:\S+ )*?(?:source (?:\S+ )*?target|mode1 mode2)(?: \S+)*+\n")
 
 _NO_COMMENT = re.compile(r"(?!)")
 _HASHTAG = re.compile(r"^[^\s,;]++[ \t,;]#\w", re.MULTILINE)
+_MAX_SURPLUS = 8  # columns that only some rows have
+_TUPLE = r"\((?=[^\n]*?,)(?:[^()\n]++|\([^()\n]*+\))*+\)"
+_TUPLE_NAMES = re.compile(rf"^(?:{_TUPLE} [^\s,]|[^\s,;]++ (?=\([^)\n]*, ){_TUPLE}(?: |$))", re.M)
+_PYTHON_VALUE = re.compile(rf"(?<!\S)(?:{_TUPLE}(?!\S)|\{{'.*\}}(?= *$))", re.MULTILINE)
+_PYTHON_DICTIONARY = re.compile(r"^[^\t\n]*[^,;\s] +\{'.*\} *$", re.MULTILINE)
+_R_HEADER = re.compile(r'"[^"\n]*+"(?:[ \t,;]"[^"\n]*+")++\n')
+_R_MISSING = re.compile(r'("(?:[^"]++|"")*+")|(?<![^\s,;])NA(?![^\s,;])')
 
 
 @dataclass(frozen=True)
 class Layout:
+    text: str
+    preamble: str  # the text before the first row
+    rewritten: Callable[[str], str]  # what made `text` of the file's own
     separator: str
     comment: re.Pattern[str]
-    preamble: str  # the text before the first edge
     header: list[str]
-    sample: list[Row]  # the first edges
-    width: int  # the usual number of fields
-    columns: tuple[int, int]
-    columns_given: bool
+    sample: list[Row]  # the first rows below the header
+    usual_width: int
+    width: int  # enough for the header and the sample
     count_line: list[int]  # "n", "n m" or "n n m", where its form alone shows it to be one
     first_row_open: bool  # whether the first row may yet prove to be no edge
+
+    @property
+    def start(self) -> int:
+        return self.sample[0].offset if self.sample else len(self.text)
+
+    def continued(self, text: str, line: int) -> "Layout":
+        """The layout of later lines of the same file, of which the first has the number `line`."""
+        text = self.rewritten(text)
+        sample = list(islice(rows(text, self.separator, self.comment, 0, line), SAMPLE))
+        return replace(self, text=text, sample=sample, count_line=[], first_row_open=False)
 
 
 def find_layout(
     text: str,
-    separator: str | None,
-    header: bool | None,
-    columns: tuple[int | str, int | str] | None,
-    comments: bool | None,
+    separator: str | None = None,
+    header: bool | None = None,
+    comments: bool | None = None,
+    needs_names: bool = False,
 ) -> Layout:
+    """The layout, by the first rows and the options of an edge list.
+
+    With `needs_names` the first row is a header unless a comment is.
+    """
+    if OWN_HEADER.match(text) and comments is not False and not header:
+        separator, header = separator or _own_separator(text), False
+    rewritten = _habit(text, separator)
+    text = rewritten(text)
     comment = _comment_pattern(text, comments)
-    if text.startswith(OWN_COMMENT) and header is None:
-        header = False
     separator = separator or find_separator(text, comment)
     sample = list(islice(rows(text, separator, comment), SAMPLE))
     if not sample and header is None:
         raise GraphcodeError("The file has no edges: every line is blank or a comment.")
     widths = Counter(len(row.fields) for row in reversed(sample))
-    width = max(widths, key=lambda count: (count > 1, widths[count]), default=2)
-    if header is None and columns and not all(str(column).isdigit() for column in columns):
-        header = True
-    leading, names = _leading_rows(sample, width, header)
-    may_count = header is None and not named_columns(names)  # or a short row lacks a cell
-    count_line, used = _count_line(sample[leading:], width) if may_count else ([], 0)
-    sample = sample[leading + used :]
-    if names and len(names) == width - 1 and counts_rows(sample):
+    usual = max(widths, key=lambda count: (count > 1, widths[count]), default=2)
+    names = commented_header(text[: sample[0].offset] if sample else text, separator, usual)
+    leading = 0
+    if not names or header or (sample and named_ends(sample[0].fields)):
+        leading, found = _leading_rows(sample, usual, True if needs_names else header)
+        names = found or names
+    may_count = header is None and not named_ends(names)  # or a short row lacks a cell
+    count_line, used = _count_line(sample[leading:], usual) if may_count else ([], 0)
+    if leading and names and comments is None and not _is_numeric(sample[leading:]):
+        comment, above = SPACED_COMMENT, sample[leading - 1]  # under a header, #tag is a name
+        sample = list(islice(rows(text, separator, comment, above.offset, above.line), 1, SAMPLE))
+    else:
+        sample = sample[leading + used :]
+    if len(names) == usual - 1 and len(sample) > 1 and is_counter([r.fields[0] for r in sample]):
         names = ["", *names]  # R leaves out the name of its column of row names
-    if names and comments is None and not _is_numeric(sample):
-        comment = SPACED_COMMENT  # under a header, #tag is a name
-        sample = list(islice(_rows_after(text, separator, comment, leading), SAMPLE))
+    widest = max((len(row.fields) for row in sample), default=len(names))
+    if separator == " " and len(names) > widest:  # its names have several words
+        names = names[:2] if (0, 1) in named_ends(names) else ["source", "target"]
     return Layout(
+        text=text,
+        preamble=text[: sample[0].offset] if sample else text,
+        rewritten=rewritten,
         separator=separator,
         comment=comment,
-        preamble=text[: sample[0].offset] if sample else text,
         header=names,
         sample=sample,
-        width=width,
-        columns=_given_columns(columns, names) if columns else _columns(names, sample, width),
-        columns_given=columns is not None,
+        usual_width=usual,
+        width=max(min(widest, usual + _MAX_SURPLUS), len(names), 2),
         count_line=count_line,
         first_row_open=header is None and not names and not count_line,
     )
 
 
-def _rows_after(text: str, separator: str, comment: re.Pattern[str], leading: int) -> Iterator[Row]:
-    header = next(islice(rows(text, separator), leading - 1, None), Row(1, 0, []))
-    return islice(rows(text, separator, comment, header.offset, header.line), 1, None)
+def _own_separator(text: str) -> str | None:
+    first = next(rows(text, " "), None)
+    names = text[: text.index("\n")].split()[1:]
+    return " " if first and len(first.fields) == len(names) else None
+
+
+def _habit(text: str, separator: str | None) -> Callable[[str], str]:
+    """What puts the habits of MovieLens, NetworkX or R in the terms of CSV, if the text has any."""
+    head = text[:HEAD]
+    if separator is None and re.match(r"\w++::\w++(::|\n)", head) and "::" in text[-80:]:
+        return _without_double_colons
+    spaced = separator in (None, " ") and '" ' not in head and ' "(' not in head
+    tuples = "(" in head and _TUPLE_NAMES.search(head)
+    if spaced and (tuples or ("{'" in head and _PYTHON_DICTIONARY.search(head))):
+        return _with_quoted_values
+    return _without_bare_na if _R_HEADER.match(head) else str
+
+
+def _without_double_colons(text: str) -> str:
+    return text.replace("::", "\t")
+
+
+def _with_quoted_values(text: str) -> str:
+    return _PYTHON_VALUE.sub(lambda value: '"{}"'.format(value[0].replace('"', '""')), text)
+
+
+def _without_bare_na(text: str) -> str:
+    """R quotes every string, so a bare NA is none."""
+    return _R_MISSING.sub(lambda match: match[1] or '""', text) if "NA" in text else text
 
 
 def _comment_pattern(text: str, comments: bool | None) -> re.Pattern[str]:
@@ -106,7 +165,7 @@ def _leading_rows(sample: list[Row], width: int, header: bool | None) -> tuple[i
     names = sample[count - 1].fields if has_header else []
     for row in sample[: count - has_header]:
         notice(f"Line {row.line}, {excerpt(row.fields)}, was taken for a title.")
-    if names and not header and not named_columns(names):
+    if names and not header and not named_ends(names):
         notice(
             f"Line {sample[count - 1].line}, {excerpt(names)}, was taken for a header. "
             "If it is an edge, use --format edge-list:header=false."
@@ -131,54 +190,3 @@ def _count_line(sample: list[Row], width: int) -> tuple[list[int], int]:
 
 def _is_numeric(sample: list[Row]) -> bool:
     return bool(sample) and all(is_number(field) for row in sample for field in row.fields[:2])
-
-
-def _given_columns(columns: tuple[int | str, int | str], header: list[str]) -> tuple[int, int]:
-    found = []
-    for column in columns:
-        if column in header:
-            found.append(header.index(str(column)))
-        elif is_count(str(column)) and int(column) > 0:
-            found.append(int(column) - 1)
-        else:
-            known = f"one of {excerpt(header)} or " if header else ""
-            raise GraphcodeError(f"There is no column {column!r}. Give {known}a number from 1.")
-    return found[0], found[1]
-
-
-def _columns(header: list[str], sample: list[Row], width: int) -> tuple[int, int]:
-    if named := named_columns(header):
-        return named
-    # Spreadsheets leave empty columns, and aligning with tabs makes them.
-    used = {index for row in sample for index, field in enumerate(row.fields) if field}
-    if has_index(header, sample):
-        used.discard(0)
-    one, other, *rest = sorted(used) if len(used) > 1 else (0, 1)
-    if rest and len(header) > other:
-        notice(
-            f"The columns '{header[one]}' and '{header[other]}' were taken for the ends of the "
-            f"edges. To take others, {COLUMNS_REMEDY}."
-        )
-    elif rest and width > 2:
-        _check_third_column(sample, one, other, rest[0])
-    return one, other
-
-
-def _check_third_column(sample: list[Row], *columns: int) -> None:
-    """Refuse to guess when a third column holds vertices, as in "a likes b"."""
-    first, second, third = (
-        {row.fields[column] for row in sample if column < len(row.fields)} for column in columns
-    )
-    if not first & second and 2 * len(second & third) > len(third) > 10:
-        notice(
-            "Columns 2 and 3 share values that column 1 lacks, but the first two were taken for "
-            f"the ends of the edges. To take others, {COLUMNS_REMEDY}."
-        )
-    names = not all(map(is_number, third))
-    relation = len(second) <= 3 and not first & second and not any(map(is_number, second))
-    arrow = second <= {"--", "->", "-", "=>", "<->", "pp", "pd"}
-    if arrow or (names and (third & (first | second) or (relation and len(third) > len(second)))):
-        raise GraphcodeError(
-            f"Column {columns[2] + 1} may hold vertices too, as in {excerpt(sample[0].fields)}. "
-            f"Use --format adjacency-list or --format sif, or {COLUMNS_REMEDY}."
-        )

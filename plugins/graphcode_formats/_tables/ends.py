@@ -1,0 +1,205 @@
+"""Judging which two columns of a table are the ends of its edges."""
+
+import re
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from graphcode_core.protocols import GraphcodeError, notice
+from graphcode_core.protocols.formats import Format
+from graphcode_formats._checks import excerpt
+from graphcode_formats._rows import is_count, is_counter
+from graphcode_formats._tables import evidence, words
+from graphcode_formats._tables.evidence import Profile
+from graphcode_formats._tables.table import Pair, Table
+
+FRACTION = re.compile(r"[-+]?[0-9]*[.,]0*[1-9][0-9]*([eE]-[0-9]+|[eE]\+?0+)?")
+
+_DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}([ T][0-9].*)?|[0-9]{1,2}:[0-9:.]{2,}")
+_ARROW = re.compile(r"<?[-=]+>?")
+_MAX_CANDIDATES = 12
+_GLANCE = 1 << 14  # rows, spread over the table, that settle most files
+_MANY_ROWS = 100
+
+
+class Ends(NamedTuple):
+    """The columns of the source and the target, from 0, and whether their vertices differ."""
+
+    columns: Pair
+    two_mode: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class TableFormat(Format):
+    """A table with an edge in each row.
+
+    Attributes:
+        source, target: the columns of an edge's ends, by header name or by number from 1.
+        two_mode: whether the two columns hold different vertices, even where their ids agree.
+        vertices: the file of a table with a vertex in each row.
+
+    An option that is None is inferred from the file.
+    """
+
+    source: int | str | None = None
+    target: int | str | None = None
+    two_mode: bool | None = None
+    vertices: str | None = None
+
+    def find_ends(self, table: Table, declared: Pair | None = None) -> Ends:
+        """The ends by the options, the header or the values. Doubt raises `GraphcodeError`.
+
+        `declared` are the columns if the file's format or metadata fixes them.
+        """
+        if (self.source is None) != (self.target is None):
+            raise GraphcodeError("Give both of the options source and target, or neither.")
+        if self.source is not None and self.target is not None:
+            columns = _given(self.source, table), _given(self.target, table)
+        elif table.width < 2:
+            raise GraphcodeError("The table has one column, and edges need two.")
+        else:
+            columns = declared or _named(table) or self._by_values(table)
+            if table.width > 2:
+                one, other = (_called(table, index) for index in columns)
+                notice(
+                    f"Columns {one} and {other} were taken for the ends of the edges. "
+                    f"To take others, use --format {self.name}:source=COLUMN,target=COLUMN."
+                )
+        if self.two_mode is not None or self.vertices is not None or declared:
+            return Ends(columns, bool(self.two_mode))
+        return Ends(columns, self._has_two_modes(table, columns))
+
+    def option(self, columns: Pair) -> str:
+        """What the user types to take two columns."""
+        return f"--format {self.name}:source={columns[0] + 1},target={columns[1] + 1}"
+
+    def _by_values(self, table: Table) -> Pair:
+        candidates = _candidates(table)
+        first, *rivals = _readings(table, candidates)
+        if _is_vertex_table(table, first):
+            raise GraphcodeError(
+                f"This seems to be a table of vertices, with the columns {excerpt(table.header)}. "
+                f"Read the table of edges, and give this one with --format {self.name}:"
+                f"vertices=FILE. If it does hold edges, use {self.option(first)} or the like."
+            )
+        all_alike = not table.header and len(candidates) == table.width > 2
+        neighbours = all_alike and first == (0, 1) and _lists_neighbours(table)
+        if not rivals and not neighbours:
+            return first
+        ways = [
+            f"{self.option(pair)} for columns {_both(table, pair)}" for pair in (first, *rivals)
+        ]
+        ways += ["--format adjacency-list for a vertex and its neighbours"] * all_alike
+        raise GraphcodeError(
+            f"Rows such as {excerpt(table.sample[0])} can be read in more than one way. "
+            f"Use {', or '.join(ways)}."
+        )
+
+    def _has_two_modes(self, table: Table, columns: Pair) -> bool:
+        names = [table.name(index) for index in columns]
+        if words.are_two_modes(*names):
+            notice(
+                f"Columns {_both(table, columns)} were taken to hold different vertices. "
+                f"If an id means the same in both, use --format {self.name}:two_mode=false."
+            )
+            return True
+        if words.named_ends(names):
+            return False
+        first, second = map(table.ids, columns)
+        # A few bare pairs fit the pattern too easily.
+        if (table.width > 2 or len(first) >= _MANY_ROWS) and evidence.numbered_apart(first, second):
+            doubt = (
+                f"Columns {_both(table, columns)} seem each to number things of their own, such "
+                f"as users and films. If so, use --format {self.name}:two_mode=true, and if an "
+                "id means the same in both, two_mode=false."
+            )
+            if self.source is None:
+                raise GraphcodeError(doubt)
+            notice(doubt)
+        return False
+
+
+def is_index(table: Table, index: int) -> bool:
+    """Whether a column is the unnamed one in which pandas and R number the rows."""
+    unnamed = len(table.header) > 2 and table.header[0] in ("", "Unnamed: 0")
+    return index == 0 and unnamed
+
+
+def _given(column: int | str, table: Table) -> int:
+    if column in table.header:
+        return table.header.index(str(column))
+    if is_count(str(column)) and 0 < int(column) <= table.width:
+        return int(column) - 1
+    known = f"one of {excerpt(table.header)} or " if table.header else ""
+    raise GraphcodeError(
+        f"There is no column {column!r:.40}. Give {known}a number from 1 to {table.width}."
+    )
+
+
+def _called(table: Table, index: int) -> str:
+    return excerpt([table.name(index)]) if table.name(index) else str(index + 1)
+
+
+def _both(table: Table, columns: Pair) -> str:
+    return " and ".join(_called(table, index) for index in columns)
+
+
+def _named(table: Table) -> Pair | None:
+    pairs = words.named_ends(table.header)
+    return next((pair for pair in pairs if not _mostly(_DATE, table, pair[0])), None)
+
+
+def _mostly(pattern: re.Pattern[str], table: Table, index: int) -> bool:
+    cells = table.first_cells(index)
+    return 2 * sum(pattern.fullmatch(cell) is not None for cell in cells) > len(cells)
+
+
+def _candidates(table: Table) -> list[int]:
+    """The columns that could hold vertices, by their names and the look of their cells."""
+    # Spreadsheets leave empty columns, and aligning with tabs makes them.
+    used = [
+        index
+        for index in range(min(table.width, _MAX_CANDIDATES))
+        if 2 * len(table.first_cells(index)) >= len(table.sample) and not is_index(table, index)
+    ]
+    if len(used) < 2:
+        return [0, 1]
+    found = [index for index in used if not words.is_no_end(table.name(index))]
+    for pattern in FRACTION, _DATE, _ARROW:
+        unlike_ids = [index for index in used if _mostly(pattern, table, index)]
+        spared = 2 * (unlike_ids[:2] == used[:2])  # ids such as 0704.0001 come in pairs
+        found = [index for index in found if index not in unlike_ids[spared:]]
+    if len(found) > 2 and table.name(0).lower() == "id" and is_counter(table.first_cells(0)):
+        return found[1:]
+    return found if len(found) > 1 else used[:2]
+
+
+def _profiles(table: Table, candidates: list[int], glance: bool) -> dict[int, Profile]:
+    columns = {index: table.ids(index) for index in candidates}
+    step = len(columns[candidates[0]]) // _GLANCE + 1 if glance else 1
+    return {index: Profile(ids[::step]) for index, ids in columns.items()}
+
+
+def _readings(table: Table, candidates: list[int]) -> list[Pair]:
+    leader = candidates[0], candidates[1]
+    if len(candidates) == 2 or not table.sample:
+        return [leader]
+    glance = _profiles(table, candidates, glance=True)
+    shares = [evidence.overlap(glance[leader[1]], glance[index]).fraction for index in candidates]
+    if shares[0] > 2 * max(shares[2:]) and evidence.readings(glance) == [leader]:
+        return [leader]
+    return evidence.readings(_profiles(table, candidates, glance=False))
+
+
+def _lists_neighbours(table: Table) -> bool:
+    start = table.first_cells(0)
+    if is_count(start[0]) and len(set(start)) < len(start):
+        return False
+    return evidence.lists_neighbours([Profile(table.ids(index)) for index in range(table.width)])
+
+
+def _is_vertex_table(table: Table, columns: Pair) -> bool:
+    """Whether each row has an id of its own, and a label or nothing that looks like an edge."""
+    if not words.is_identifier(table.name(0)) or not Profile(table.ids(0)).is_key:
+        return False
+    labelled = any(name.lower() in ("label", "name", "title") for name in table.header[1:2])
+    return labelled or not evidence.overlap(*(Profile(table.ids(end)) for end in columns)).shared

@@ -1,0 +1,112 @@
+"""Writing an edge list so that other programs read it too."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphcode_core.protocols import Column, Graph, GraphcodeError, notice
+from graphcode_formats._rows import is_number
+from graphcode_formats._tables.evidence import numbered_apart
+from graphcode_formats._tables.writing import edge_table
+from graphcode_formats._writing import formatted, name_texts
+from graphcode_formats.edge_list.cells import FORMULA
+
+_ROWS_AT_ONCE = 1 << 16
+_UNWRITABLE = r"\r|\n\ufeff|[\0\ud800-\udfff]"
+# What a reader would take for a quote, a comment, a remark or mere padding.
+_SPECIAL = r'["\n\x1a\ufeff]|^(\s|[#%]|//|```|[0-9]+\s+[0-9])|\s\Z|\s[#%](\s|\Z)'
+
+
+def edge_list_text(graph: Graph, separator: str, header: bool | None) -> Iterator[str]:
+    commented = separator == " " and not header
+    table = edge_table(graph, own_names=commented)
+    names = spelled_names(graph, separator)
+    pairs, named = table.pairs, names.dtype == object
+    if named and not commented and {*table.ends} <= {*names}:
+        names[names == table.ends[0]] = f'"{table.ends[0]}"'  # or a row might repeat the header
+    title = separator.join(_quoted(name, separator) for name in table.header) + "\n"
+    if header or (header is None and not commented):
+        yield title
+    elif header is None and (named or len(table.header) > 2 or not _is_plain(graph, names[pairs])):
+        yield f"# {title}"
+    for start in range(0, len(pairs), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        cells = {
+            name: spelled_cells(column.take(rows), separator)
+            for name, column in table.columns.items()
+        }
+        yield from lines_of(table.ordered([*names[pairs[rows]].T], cells), separator)
+
+
+def lines_of(columns: list[NDArray[Any]], separator: str) -> Iterator[str]:
+    """The text of columns of integers or spelled cells."""
+    template = separator.replace("%", "%%").join(["%s"] * len(columns)) + "\n"
+    return formatted(template, np.column_stack(columns))
+
+
+def spelled_names(graph: Graph, separator: str) -> NDArray[Any]:
+    """Each vertex as it is written: an integer, or text with quotes only where they are needed."""
+    if graph.names is None or graph.names.dtype != object:
+        return np.arange(graph.vertices) if graph.names is None else graph.names
+    texts = _name_texts(graph)
+    spelled = [_quoted(_guarded(text, separator), separator) for text in texts]
+    if separator != ",":
+        _tell_of_other_readers(texts, spelled, separator)
+    return np.array(spelled, object)
+
+
+def _name_texts(graph: Graph) -> list[str]:
+    forbidden = rf"^\Z|{_UNWRITABLE}"
+    if graph.modes is None or graph.names is None:
+        return name_texts(graph, forbidden)
+    for side in graph.modes, ~graph.modes:  # names need differ only within a mode
+        name_texts(Graph(int(side.sum()), names=graph.names[side]), forbidden)
+    return list(map(str, graph.vertex_names()))
+
+
+def _tell_of_other_readers(texts: list[str], spelled: list[str], separator: str) -> None:
+    if hashed := next((text for text in texts if "#" in text), None):
+        notice(
+            f"NetworkX takes the # in {hashed!r:.40} for a comment, and then loses edges. "
+            "Read the file with comments=None there, or write .graphml."
+        )
+    if quoted := next((text for text in spelled if text.startswith('"')), None):
+        other = ".tsv or .graphml" if separator == " " else ".graphml"
+        notice(
+            f"Names such as {quoted:.40} need quotes, which NetworkX keeps. For it, write {other}."
+        )
+
+
+def _is_plain(graph: Graph, ends: NDArray[np.integer]) -> bool:
+    """Whether numbered edges need no header to rule out a count line and two modes."""
+    if graph.modes is not None or len(ends) < 2 or numbered_apart(*ends.T):
+        return False
+    return bool(ends[0, 0] < min(ends[1:].max(), len(np.unique(ends[1:1000]))))
+
+
+def spelled_cells(column: Column, separator: str) -> NDArray[Any]:
+    """Each value as it is written."""
+    texts = column.texts()
+    spelled: dict[str | None, str] = {None: '""' * (separator == " ")}
+    if column.is_numeric and separator not in "+-.":
+        return np.array([text or spelled[None] for text in texts], object)
+    for text in {text for text in texts if text is not None}:
+        if re.search(_UNWRITABLE, text):
+            raise GraphcodeError(
+                f"The value {text!r:.40} cannot be written in this format. Try .parquet or .json."
+            )
+        harmless = text in ("+", "-") or is_number(text)
+        spelled[text] = _quoted(text if harmless else _guarded(text, separator), separator)
+    return np.array([spelled[text] for text in texts], object)
+
+
+def _guarded(text: str, separator: str) -> str:
+    return f"'{text}" if separator == "," and FORMULA.match(text) else text
+
+
+def _quoted(text: str, separator: str) -> str:
+    splits = re.search(r"\s|^[({]|^\Z", text) if separator == " " else separator in text
+    return '"{}"'.format(text.replace('"', '""')) if splits or re.search(_SPECIAL, text) else text
