@@ -3,18 +3,34 @@
 import os
 import posixpath
 from collections.abc import Callable
-from dataclasses import replace
-from fnmatch import fnmatch
-from functools import partial
-from pathlib import Path
+from dataclasses import dataclass, field, replace
+from pathlib import Path, PurePosixPath
 
 from graphcode_core import registry
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.files.output import FilePath
+from graphcode_core.files.packing import COMPRESSORS, inner_name, is_note
 from graphcode_core.files.source import Source, read_bytes, read_files
 from graphcode_core.protocols.formats import Format, Match
 from graphcode_core.wording import listed
+
+_SUFFIXES = ("", *COMPRESSORS)
+
+
+@dataclass
+class _Beside:
+    """`Source.beside`, which remembers what it has given."""
+
+    content: Callable[[str], bytes | None]
+    encoding: str | None
+    given: set[str] = field(default_factory=set)
+
+    def __call__(self, name: str) -> Source | None:
+        if (data := self.content(name)) is None:
+            return None
+        self.given.add(name)
+        return Source(posixpath.basename(inner_name(name)), data, self.encoding)
 
 
 def formats_that(method: str) -> list[Format]:
@@ -28,26 +44,25 @@ def defines(plugin: Format, method: str) -> bool:
 
 def open_sources(path: FilePath, formats: list[Format], encoding: str | None) -> list[Source]:
     """The files of an input that might hold its graph."""
+    others: tuple[str, ...] = ()
     if os.fspath(path) != "-" and os.path.isdir(path):  # noqa: PTH112 (Path raises on long names)
         path = _main_file(Path(path), formats)
-    files = read_files(path)
+        beside = sorted(file.name for file in path.parent.iterdir() if file != path)
+        others = tuple(inner_name(name) for name in beside if not is_note(name))
+    files = {
+        posixpath.normpath(name) if name else "": data for name, data in read_files(path).items()
+    }
+    if len(files) > 1:
+        return [_member(name, files, encoding) for name in files]
 
-    def on_disk(name: str) -> Source | None:
-        file = Path(path).parent / name
-        found = os.fspath(path) != "-" and file.is_file()
-        return Source(name, read_bytes(file), encoding) if found else None
+    def on_disk(name: str) -> bytes | None:
+        spellings = [Path(path).parent / (name + suffix) for suffix in _SUFFIXES]
+        found = next(filter(os.path.isfile, spellings), None)
+        return read_bytes(found) if found and os.fspath(path) != "-" else None
 
-    def in_archive(folder: str, name: str) -> Source | None:
-        data = files.get(posixpath.normpath(posixpath.join(folder, name)))
-        return None if data is None else Source(name, data, encoding)
-
-    def finder(folder: str) -> Callable[[str], Source | None]:
-        return on_disk if len(files) == 1 else partial(in_archive, folder)
-
-    files = {posixpath.normpath(name) if name else "": data for name, data in files.items()}
+    [(name, data)] = files.items()
     return [
-        Source(posixpath.basename(name), data, encoding, finder(posixpath.dirname(name)))
-        for name, data in files.items()
+        Source(posixpath.basename(name), data, encoding, _Beside(on_disk, encoding), others=others)
     ]
 
 
@@ -60,13 +75,12 @@ def choose_source(sources: list[Source], formats: list[Format]) -> Source:
     # A file that only has a graph's name is as much a rival as one with a signature.
     needed = Match.NAME if max(matches) >= Match.NAME else Match.NONE
     best = [source for source, match in zip(sources, matches, strict=True) if match >= needed]
-    if len(best) > 1:
+    chosen, *rivals = sorted(best, key=lambda source: len(source.name))
+    stem = PurePosixPath(chosen.name).stem
+    # Files such as NAME_coord.mtx go with NAME.mtx.
+    if rivals and not (needed and all(rival.name.startswith(f"{stem}_") for rival in rivals)):
         names = listed([source.name for source in best])
         raise GraphcodeError(f"It holds {len(best)} files ({names}). Unpack it and name one.")
-    [chosen] = best
-    if not any(fnmatch(chosen.name, plugin.main_file) for plugin in formats if plugin.main_file):
-        others = listed([source.name for source in sources if source is not chosen])
-        notice(f"Only {chosen.name} was read, not {others}.")
     return replace(chosen)  # decoded afresh, so that a guessed encoding draws its notice
 
 
@@ -81,9 +95,38 @@ def choose_format(source: Source, formats: list[Format]) -> Format:
     return best[0]
 
 
+def tell_of_unread(source: Source) -> None:
+    """Name the files of an archive or folder that the reader of `source` did not ask for."""
+    given = source.beside.given if isinstance(source.beside, _Beside) else set()
+    if unread := [posixpath.basename(name) for name in source.others if name not in given]:
+        read = listed([source.name, *(name for name in source.others if name in given)])
+        notice(f"Only {read} {'were' if given else 'was'} read, not {listed(unread)}.")
+
+
+def _member(name: str, files: dict[str, bytes], encoding: str | None) -> Source:
+    folder, base = posixpath.split(name)
+
+    def in_archive(other: str) -> bytes | None:
+        return files.get(posixpath.normpath(posixpath.join(folder, inner_name(other))))
+
+    within = f"{folder}/" if folder else ""
+    upward = "../" * within.count("/")
+    others = tuple(
+        other.removeprefix(within) if other.startswith(within) else upward + other
+        for other in files
+        if other != name
+    )
+    return Source(base, files[name], encoding, _Beside(in_archive, encoding), others=others)
+
+
 def _main_file(folder: Path, formats: list[Format]) -> Path:
     patterns = {plugin.main_file for plugin in formats if plugin.main_file}
-    found = [file for pattern in patterns for file in folder.glob(pattern)]
+    found = {
+        file
+        for pattern in patterns
+        for suffix in _SUFFIXES
+        for file in folder.glob(pattern + suffix)
+    }
     if len(found) != 1:
         raise GraphcodeError(f"{folder} is a folder. Name a file in it.")
-    return found[0]
+    return found.pop()

@@ -1,43 +1,24 @@
 """Getting the bytes of an input: a file or standard input, unpacked if it is compressed."""
 
-import bz2
-import gzip
 import io
-import lzma
 import os
-import re
-import shutil
 import sys
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from graphcode_core.errors import DamagedFileError, GraphcodeError
+from graphcode_core.files import packing
 from graphcode_core.files.output import FilePath
+from graphcode_core.files.packing import COMPRESSORS as COMPRESSORS
 from graphcode_core.files.text import decode_text
 from graphcode_core.limits import check_limit
 from graphcode_core.wording import listed
 
-COMPRESSORS: dict[str, Any] = {".gz": gzip, ".bz2": bz2, ".xz": lzma}
-
-_SIGNATURES = {
-    ".gz": re.compile(rb"\x1f\x8b"),
-    ".bz2": re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"),
-    ".xz": re.compile(rb"\xfd7zXZ\0"),
-}
-_UNSUPPORTED = {
-    b"\x28\xb5\x2f\xfd": "Zstandard",
-    b"7z\xbc\xaf\x27\x1c": "7-Zip",
-    b"Rar!\x1a": "RAR",
-}
-_NOTES = re.compile(r"(read_?me|licen[cs]e|copying)\b|\.|__MACOSX$", re.IGNORECASE)
-_MAX_LAYERS = 4  # an archive can hold itself
-_PLAUSIBLE_RATIO = 50
 _BLOCK = 1 << 24
 _HEAD = 1 << 16
 
@@ -52,6 +33,7 @@ class Source:
         encoding: the text encoding that the user gave, if any.
         beside: gives another file of the same folder or archive by name, or None.
         keep: the words of --keep. A reader may skip the work for whatever they do not ask for.
+        others: if the user named a whole folder or archive, its other files as `beside` calls them.
     """
 
     name: str
@@ -59,6 +41,7 @@ class Source:
     encoding: str | None = None
     beside: Callable[[str], "Source | None"] = field(default=lambda name: None, repr=False)
     keep: frozenset[str] = frozenset()
+    others: tuple[str, ...] = field(default=(), repr=False)
 
     @cached_property
     def text(self) -> str:
@@ -94,14 +77,78 @@ def read_files(path: FilePath) -> dict[str, bytes]:
     """The unpacked files of an input by name: one, unless it is an archive of several."""
     data = _stored_bytes(path)
     try:
-        return _unpacked("" if os.fspath(path) == "-" else Path(path).name, data, _MAX_LAYERS)
+        return packing.unpacked(_name(path), data)
     except GraphcodeError as error:
         raise type(error)(f"{shown(path)}: {error}") from None
+
+
+def read_content(path: FilePath) -> tuple[str, bytes, bool]:
+    """A file's name and bytes from under any compression, and whether there was some.
+
+    Archives stay as they are, and so does a file whose compression is damaged.
+    """
+    stored = _stored_bytes(path)
+    try:
+        name, data = packing.peeled(_name(path), stored)
+    except DamagedFileError:
+        name, data = _name(path), stored
+    return name, data, data is not stored
+
+
+@contextmanager
+def open_unpacked(file: io.BufferedReader, name: str) -> Iterator[tuple[str, IO[bytes]]]:
+    """The name and a stream of what an open file of any size holds: itself, unless it is packed.
+
+    Of archives, only a zip with one data file can be streamed.
+    """
+    stream = file
+    with ExitStack() as stack:
+        for _ in range(packing.MAX_LAYERS):
+            start = stream.peek(_HEAD)
+            if compressor := packing.compressor_of(start):
+                name, inner = packing.inner_name(name), compressor.open(stream)
+            elif packing.is_zip(start) and stream.seekable():
+                name, inner = _only_member(stream)
+            elif packing.is_zip(start) or packing.is_tar(start):
+                raise GraphcodeError("It is an archive, which cannot be streamed. Unpack it first.")
+            else:
+                break
+            stream = io.BufferedReader(_Unpacking(stack.enter_context(inner)), _HEAD)
+        yield name, stream
 
 
 def shown(path: FilePath) -> str:
     """What messages call an input."""
     return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+
+
+class _Unpacking(io.RawIOBase):
+    """A stream whose damage is reported as that of a file read whole is."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        with packing.unpacking():
+            block = self._stream.read(len(buffer))
+        buffer[: len(block)] = block
+        return len(block)
+
+
+def _only_member(file: IO[bytes]) -> tuple[str, IO[bytes]]:
+    with packing.unpacking(RuntimeError), zipfile.ZipFile(file) as archive:
+        files = [item.filename for item in archive.infolist() if item.file_size]
+        names = [name for name in files if not packing.is_note(name)]
+        if len(names) != 1:
+            raise GraphcodeError(f"It holds {len(names)} files. Unpack it and name one.")
+        return PurePosixPath(names[0]).name, archive.open(names[0])
+
+
+def _name(path: FilePath) -> str:
+    return "" if os.fspath(path) == "-" else Path(path).name
 
 
 def _stored_bytes(path: FilePath) -> bytes:
@@ -126,88 +173,3 @@ def _read_limited(stream: IO[bytes]) -> bytes:
         check_limit("unpacked bytes", content.tell() + len(block))
         content.write(block)
     return content.getvalue()
-
-
-def _unpacked(name: str, data: bytes, layers: int) -> dict[str, bytes]:
-    if layers < 0:
-        raise GraphcodeError("Its archives are nested too deeply. Unpack it first.")
-    for signature, kind in _UNSUPPORTED.items():
-        if data.startswith(signature):
-            raise GraphcodeError(f"It is packed with {kind}, which is not read. Unpack it first.")
-    for suffix, pattern in _SIGNATURES.items():
-        if pattern.match(data):
-            inner = re.sub(r"(?i)\.(gz|gzip|bz2|xz)$", "", name)
-            return _unpacked(inner, _decompressed(data, COMPRESSORS[suffix]), layers - 1)
-    files = {}
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        files = _zip_members(data)
-    elif data[257:263] in (b"ustar\0", b"ustar ") and b"\0" in data[:257]:
-        files = _tar_members(data)
-    if len(files) == 1:
-        return _unpacked(*files.popitem(), layers - 1)
-    return files or {name: data}
-
-
-@contextmanager
-def _unpacking(*errors: type[Exception]) -> Iterator[None]:
-    damage: tuple[type[Exception], ...] = (
-        OSError,
-        EOFError,
-        ValueError,
-        zlib.error,
-        lzma.LZMAError,
-        *errors,
-    )
-    try:
-        yield
-    except GraphcodeError:
-        raise
-    except damage as error:
-        raise DamagedFileError(
-            f"The archive is cut short or damaged ({error}). Copy or download it again."
-        ) from None
-
-
-def _decompressed(data: bytes, compressor: Any) -> bytes:
-    with _unpacking(), compressor.open(io.BytesIO(data)) as stream:
-        content = io.BytesIO()
-        # A file that swells beyond belief is measured before memory is taken for the rest.
-        while block := stream.read(_BLOCK):
-            check_limit("unpacked bytes", stream.tell())
-            if content.tell() <= _PLAUSIBLE_RATIO * len(data):
-                content.write(block)
-        if content.tell() < stream.tell():
-            stream.seek(content.tell())
-            shutil.copyfileobj(stream, content)
-        return content.getvalue()
-
-
-def _zip_members(data: bytes) -> dict[str, bytes]:
-    """The files of a zip archive, or none if it is a workbook or a NumPy archive."""
-    errors = (zipfile.BadZipFile, NotImplementedError, OverflowError)
-    with _unpacking(*errors), zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = {item.filename: item for item in archive.infolist() if item.file_size}
-        check_limit("unpacked bytes", sum(item.file_size for item in archive.infolist()))
-        if any(item.flag_bits & 1 for item in members.values()):
-            raise GraphcodeError("The archive needs a password. Unpack it first.")
-        if "[Content_Types].xml" in members or any(name.endswith(".npy") for name in members):
-            return {}
-        return {name: archive.read(members[name]) for name in _without_notes(list(members))}
-
-
-def _tar_members(data: bytes) -> dict[str, bytes]:
-    import tarfile
-
-    with _unpacking(tarfile.TarError), tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
-        members = {item.name: item for item in archive if item.isfile()}
-        check_limit("unpacked bytes", sum(item.size for item in members.values()))
-        streams = {name: archive.extractfile(members[name]) for name in _without_notes([*members])}
-        return {name: stream.read() for name, stream in streams.items() if stream}
-
-
-def _without_notes(names: list[str]) -> list[str]:
-    """Leave out read-me files and the hidden files that archivers add."""
-    kept = [name for name in names if not any(map(_NOTES.match, PurePosixPath(name).parts))]
-    if not kept:
-        raise GraphcodeError("The archive holds no data file.")
-    return kept

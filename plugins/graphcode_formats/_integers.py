@@ -7,7 +7,6 @@ then goes line by line, which also finds what to tell the user.
 import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -15,7 +14,7 @@ from numpy.typing import NDArray
 
 from graphcode_core.protocols import compiled, kernel
 
-Block: TypeAlias = bytes | NDArray[np.uint8]  # whole lines, the last with its end
+Block: TypeAlias = bytearray | NDArray[np.uint8]  # whole lines, the last with its end
 
 _SHORT = 1 << 18  # characters that are not worth compiling for
 _BLOCK = 1 << 20
@@ -53,11 +52,18 @@ def integer_columns(
     """
     if max(columns) >= width or not separator.isascii():
         return None
-    shape = _Shape(ord(separator), np.full(width, _SKIPPED))
-    shape.places[list(columns)] = range(len(columns))
+
+    def parse(span: slice) -> NDArray[np.integer] | None:
+        block = text[span].encode(errors="replace")
+        found = integer_block(block, separator, width, columns, is_worth_compiling(text))
+        if found is None:
+            return None
+        is_narrow = found.min(initial=0) > -_NARROW and found.max(initial=0) < _NARROW
+        return found.astype(np.int32 if is_narrow else np.int64)
+
     blocks: list[NDArray[np.integer]] = [np.empty((0, len(columns)), np.int32)]
     with ThreadPoolExecutor(min(_MAX_THREADS, os.cpu_count() or 1)) as threads:
-        for block in threads.map(partial(_parse_block, text, shape), _spans(text, start)):
+        for block in threads.map(parse, _spans(text, start)):
             if block is None:
                 threads.shutdown(cancel_futures=True)
                 return None
@@ -65,25 +71,26 @@ def integer_columns(
     return np.concatenate(blocks)
 
 
+def integer_block(
+    block: bytes, separator: str, width: int, columns: Sequence[int], compile: bool = True
+) -> NDArray[np.int64] | None:
+    """`integer_columns` for some whole lines that end in "\\n", on the calling thread."""
+    shape = _Shape(ord(separator), np.full(width, _SKIPPED))
+    shape.places[list(columns)] = range(len(columns))
+    lines = bytearray().join([block, b"\n"])
+    found = np.empty((len(lines) // width + 1, len(columns)), np.int64)
+    if compile:
+        rows = _parse_compiled(np.frombuffer(lines, np.uint8), shape, found)
+    else:
+        rows = _parse_rows(lines, shape, found)
+    return None if rows == _DECLINED else found[:rows]
+
+
 def _spans(text: str, start: int) -> Iterator[slice]:
     while start < len(text):
         stop = text.find("\n", start + _BLOCK) + 1 or len(text)
         yield slice(start, stop)
         start = stop
-
-
-def _parse_block(text: str, shape: _Shape, span: slice) -> NDArray[np.integer] | None:
-    block = text[span].encode(errors="replace") + b"\n"
-    found = np.empty((len(block) // len(shape.places) + 1, shape.places.max() + 1), np.int64)
-    if is_worth_compiling(text):
-        rows = _parse_compiled(np.frombuffer(bytearray(block), np.uint8), shape, found)
-    else:
-        rows = _parse_rows(block, shape, found)
-    if rows == _DECLINED:
-        return None
-    found = found[:rows]
-    is_narrow = found.min(initial=0) > -_NARROW and found.max(initial=0) < _NARROW
-    return found.astype(np.int32 if is_narrow else np.int64)
 
 
 @kernel

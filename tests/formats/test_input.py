@@ -10,11 +10,12 @@ import tarfile
 import zipfile
 
 import pytest
+import zstandard
 
 from formats.named import edge_set, named_edges
 from graphcode_core import Graph, GraphcodeError, read, register, write
-from graphcode_core.files import source
-from graphcode_core.files.source import read_bytes
+from graphcode_core.files import packing
+from graphcode_core.files.source import open_unpacked, read_bytes, read_content
 from graphcode_core.files.text import decode_text
 from graphcode_core.limits import LIMITS
 from graphcode_core.protocols.formats import Format, build_graph
@@ -43,6 +44,7 @@ def tarred(files):
 PACKED = {
     "a.sif.gz": gzip.compress(SIF),
     "a.SIF.bz2": bz2.compress(SIF),
+    "a.sif.zst": zstandard.compress(SIF),
     "a.sif": lzma.compress(SIF),
     "a.zip": zipped({"x/a.sif.gz": gzip.compress(SIF), "readme.html": "hi", "__MACOSX/._a": "?"}),
     "a.tar.bz2": tarred({"./x/a.sif": SIF, "./x/about.txt": b"Two edges."}),
@@ -64,12 +66,39 @@ def test_the_unpacked_size_is_limited(load, monkeypatch, pack):
         load(pack(b"1 2\n" * 1000))
 
 
-@pytest.mark.parametrize("compressor", [gzip, bz2, lzma])
+@pytest.mark.parametrize("compressor", [gzip, bz2, lzma, zstandard])
 def test_a_file_that_swells_beyond_belief_is_still_read_whole(tmp_path, monkeypatch, compressor):
-    monkeypatch.setattr(source, "_BLOCK", 1000)
+    monkeypatch.setattr(packing, "_BLOCK", 1000)
     content = b"1 2\n" * 500_000 + b"3 4\n"
     (tmp_path / "a").write_bytes(compressor.compress(content))
     assert read_bytes(tmp_path / "a") == content
+
+
+@pytest.mark.parametrize("name", [name for name in PACKED if ".tar" not in name])
+def test_a_packed_file_can_be_streamed(name):
+    def streamed(data):
+        with open_unpacked(io.BufferedReader(io.BytesIO(data)), name) as (inner, stream):
+            return inner.lower(), stream.read()
+
+    assert streamed(PACKED[name]) == ("a.sif", SIF)
+    with pytest.raises(GraphcodeError, match="cut short"):
+        streamed(PACKED[name][:-9])
+
+
+def test_content_is_peeled_but_archives_and_damage_are_left(tmp_path):
+    archive, cut = zipped({"a": SIF}), gzip.compress(SIF)[:-3]
+    (tmp_path / "a.zip.gz").write_bytes(gzip.compress(archive))
+    (tmp_path / "b.gz").write_bytes(cut)
+    assert read_content(tmp_path / "a.zip.gz") == ("a.zip", archive, True)
+    assert read_content(tmp_path / "b.gz") == ("b.gz", cut, False)
+
+
+def test_zstandard_is_written_and_read_frame_after_frame(tmp_path):
+    write(Graph(3, [(0, 1), (1, 2)]), tmp_path / "a.txt.zst")
+    packed = (tmp_path / "a.txt.zst").read_bytes()
+    assert zstandard.decompress(packed, 100) == b"0 1\n1 2\n"
+    (tmp_path / "b").write_bytes(packed + zstandard.compress(b"2 3\n") + packed)
+    assert read_bytes(tmp_path / "b") == b"0 1\n1 2\n2 3\n0 1\n1 2\n"
 
 
 def test_an_archive_of_two_graphs_is_refused(load):

@@ -86,8 +86,11 @@ class EdgeList(TableFormat):
         return table, ends
 
     def write(self, graph: Graph, extension: str) -> Iterator[str]:
-        separator = self._separator() or {".csv": ",", ".tsv": "\t"}.get(extension, " ")
-        return edge_list_text(graph, separator, self.header)
+        return edge_list_text(graph, self.separator_for(extension), self.header)
+
+    def separator_for(self, extension: str) -> str:
+        """What is written between the fields."""
+        return self._separator() or {".csv": ",", ".tsv": "\t"}.get(extension, " ")
 
     def _layout(self, source: Source) -> Layout:
         if self.separator is None:

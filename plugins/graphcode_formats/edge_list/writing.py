@@ -27,7 +27,7 @@ def edge_list_text(graph: Graph, separator: str, header: bool | None) -> Iterato
     pairs, named = table.pairs, names.dtype == object
     if named and not commented and {*table.ends} <= {*names}:
         names[names == table.ends[0]] = f'"{table.ends[0]}"'  # or a row might repeat the header
-    title = separator.join(_quoted(name, separator) for name in table.header) + "\n"
+    title = separator.join(quoted(name, separator) for name in table.header) + "\n"
     if header or (header is None and not commented):
         yield title
     elif header is None and (named or len(table.header) > 2 or not _is_plain(graph, names[pairs])):
@@ -52,7 +52,7 @@ def spelled_names(graph: Graph, separator: str) -> NDArray[Any]:
     if graph.names is None or graph.names.dtype != object:
         return np.arange(graph.vertices) if graph.names is None else graph.names
     texts = _name_texts(graph)
-    spelled = [_quoted(_guarded(text, separator), separator) for text in texts]
+    spelled = [quoted(_guarded(text, separator), separator) for text in texts]
     if separator != ",":
         _tell_of_other_readers(texts, spelled, separator)
     return np.array(spelled, object)
@@ -73,10 +73,10 @@ def _tell_of_other_readers(texts: list[str], spelled: list[str], separator: str)
             f"NetworkX takes the # in {hashed!r:.40} for a comment, and then loses edges. "
             "Read the file with comments=None there, or write .graphml."
         )
-    if quoted := next((text for text in spelled if text.startswith('"')), None):
+    if in_quotes := next((text for text in spelled if text.startswith('"')), None):
         other = ".tsv or .graphml" if separator == " " else ".graphml"
         notice(
-            f"Names such as {quoted:.40} need quotes, which NetworkX keeps. For it, write {other}."
+            f"Names such as {in_quotes:.40} need quotes, which NetworkX keeps. For it, write {other}."
         )
 
 
@@ -99,7 +99,7 @@ def spelled_cells(column: Column, separator: str) -> NDArray[Any]:
                 f"The value {text!r:.40} cannot be written in this format. Try .parquet or .json."
             )
         harmless = text in ("+", "-") or is_number(text)
-        spelled[text] = _quoted(text if harmless else _guarded(text, separator), separator)
+        spelled[text] = quoted(text if harmless else _guarded(text, separator), separator)
     return np.array([spelled[text] for text in texts], object)
 
 
@@ -107,6 +107,7 @@ def _guarded(text: str, separator: str) -> str:
     return f"'{text}" if separator == "," and FORMULA.match(text) else text
 
 
-def _quoted(text: str, separator: str) -> str:
+def quoted(text: str, separator: str) -> str:
+    """A field, in quotes only if it would not come back without."""
     splits = re.search(r"\s|^[({]|^\Z", text) if separator == " " else separator in text
     return '"{}"'.format(text.replace('"', '""')) if splits or re.search(_SPECIAL, text) else text
