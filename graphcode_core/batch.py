@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.files.output import check_output
+from graphcode_core.files.packing import COMPRESSORS
 from graphcode_core.options import Argument, arguments
 from graphcode_core.parallel import parallel_map
 from graphcode_core.protocols.tasks import Jobs, Scheduler, Task
 
 SAMPLE = re.compile(r"(networkx|sklearn):(\w+)")
-_PACKED = (".gz", ".bz2", ".xz", ".zst", ".zip")
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ def _name_outputs(argument: Argument, calls: list[_Call], inputs: list[str]) -> 
 
 def _stem(source: str) -> str:
     path = Path(sample[2] if (sample := SAMPLE.fullmatch(source)) else source)
-    return (path.with_suffix("") if path.suffix in _PACKED else path).stem
+    return (path.with_suffix("") if path.suffix in (*COMPRESSORS, ".zip") else path).stem
 
 
 def _call(task: Task, call: _Call) -> Outcome:

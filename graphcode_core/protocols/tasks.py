@@ -14,12 +14,14 @@ from graphcode_core.files.output import (
     is_standard_output,
     write_bytes,
 )
-from graphcode_core.files.source import read_bytes
+from graphcode_core.files.packing import COMPRESSORS, compressing
+from graphcode_core.files.source import open_unpacked, read_bytes, read_content
 from graphcode_core.parallel import check_jobs, cluster, parallel_map
 from graphcode_core.protocols.plugin import Plugin, PluginChoice
 from graphcode_core.registry import installed, options_of, package_of, resolve
 
 __all__ = [
+    "COMPRESSORS",
     "Container",
     "FilePath",
     "Jobs",
@@ -31,13 +33,16 @@ __all__ = [
     "check_jobs",
     "check_output",
     "cluster",
+    "compressing",
     "inheriting",
     "installed",
     "is_standard_output",
+    "open_unpacked",
     "options_of",
     "package_of",
     "parallel_map",
     "read_bytes",
+    "read_content",
     "resolve",
     "unpack",
     "write_bytes",
