@@ -1,5 +1,6 @@
 """Cells as values, and the styles that spell those values just as they were written."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -168,7 +169,7 @@ def _needed_digits(value: float) -> int:
 
 
 def _as_java(value: float) -> str:
-    if not value or 1e-3 <= abs(value) < 1e7:
+    if not 0 < abs(value) < math.inf or 1e-3 <= abs(value) < 1e7:
         return repr(value)
     mantissa, _, exponent = f"{value:.{max(_needed_digits(value) - 1, 1)}e}".partition("e")
     return f"{mantissa}E{int(exponent)}"
