@@ -62,7 +62,9 @@ _TEXTS = {
     "graph.json": json.dumps(
         {
             "nodes": [{"id": vertex} for vertex in IDS],
-            "links": [{"weight": weight, "source": one, "target": other} for one, other, weight in ROWS],
+            "links": [
+                {"weight": weight, "source": one, "target": other} for one, other, weight in ROWS
+            ],
         },
         indent=1,
     ),

@@ -14,7 +14,7 @@ _SAME, _ONWARD, _NEXT, _FIRST, _NEWCOMER, _RECENT_LEAD, _RECENT_END, _BAND = ran
 _WAYS = _BAND + 2 * _BANDS
 
 MOST_OFFERS = _WAYS + 2 * _RECENT
-GROUP_FEATURES = 4
+GROUP_FEATURES = 5
 
 
 @compiled
@@ -22,6 +22,7 @@ def code_group(channel: Channel, walk: Walk, group: int) -> int:
     """Code the first offer that holds `group`, and then the group by its rows in the offer."""
     state, offers, choice = walk.state, walk.offers, walk.group_choice
     state.offered = 0
+    _find_block(walk)
     _offer_singles(walk)
     state.singles = state.offered
     _offer_bands(walk)
@@ -64,6 +65,16 @@ def _banded_rows_before(walk: Walk, group: int) -> int:
 
 
 @compiled(inline=True)
+def _find_block(walk: Walk) -> None:
+    state, pool = walk.state, walk.pool
+    group = pool.groups[pool.items[state.last].group]
+    state.low, state.high = group.block_start, group.block_stop
+    is_used_up = _rows_before(pool, state.low) == _rows_before(pool, state.high)
+    if is_used_up and state.high < len(pool.groups):
+        state.high = pool.groups[state.high].block_stop
+
+
+@compiled(inline=True)
 def _offer_singles(walk: Walk) -> None:
     state, (items, groups, _, counts) = walk.state, walk.pool
     last = items[state.last]
@@ -84,17 +95,15 @@ def _offer_single(walk: Walk, way: int, index: int) -> None:
     if index != NONE and group.left and group.offered_at != now:
         group.offered_at = now
         ages = size_of(now - group.led_at) * SIZES + size_of(now - group.reached_at)
-        _offer(walk, way, index, index + 1, wide(group.left), ages)
+        inside = walk.state.low <= index < walk.state.high
+        _offer(walk, way, index, index + 1, wide(group.left), ages, inside)
 
 
 @compiled(inline=True)
 def _offer_bands(walk: Walk) -> None:
     """Offer all other groups, in ever wider bands that stop once at the edges of the block."""
     pool, last = walk.pool, wide(walk.pool.items[walk.state.last].group)
-    block, groups = pool.groups[last], len(pool.groups)
-    low, high = wide(block.block_start), wide(block.block_stop)
-    if high < groups and _rows_before(pool, low) == _rows_before(pool, high):
-        high = wide(pool.groups[high].block_stop)
+    low, high, groups = walk.state.low, walk.state.high, len(pool.groups)
     for downward in range(2):
         near, edge, end = (last, low, 0) if downward else (last + 1, high, groups)
         band, passed, rank = 0, 0, _banded_rows_before(walk, near)
@@ -104,18 +113,26 @@ def _offer_bands(walk: Walk) -> None:
             far = max(near - (2 << band), limit) if downward else min(near + (2 << band), limit)
             rows = abs(_banded_rows_before(walk, far) - rank) - passed
             if rows:
-                setting = SIZES * SIZES + 4 * size_of(passed) + 2 * inside + downward
+                setting = SIZES * SIZES + 2 * size_of(passed) + downward
                 way = _BAND + 2 * band + downward
-                _offer(walk, way, min(near, far), max(near, far), rows, setting)
+                _offer(walk, way, min(near, far), max(near, far), rows, setting, inside)
             near, band, passed = far, band + 1, passed + rows
 
 
 @compiled
-def _offer(walk: Walk, way: int, first: int, stop: int, rows: int, setting: int) -> None:
+def _offer(
+    walk: Walk, way: int, first: int, stop: int, rows: int, setting: int, inside: bool
+) -> None:
     state = walk.state
     offer = walk.offers[state.offered]
     offer.way, offer.first, offer.stop = way, first, stop
     ways = way * _WAYS + state.way
-    features = (way * SIZES + size_of(rows), ways, ways * _WAYS + state.earlier_way, setting)
+    features = (
+        way * SIZES + size_of(rows),
+        ways,
+        ways * _WAYS + state.earlier_way,
+        2 * setting + inside,
+        int(inside),
+    )
     describe(walk.group_choice, state.offered, rows, features)
     state.offered += 1

@@ -9,6 +9,8 @@ from graphcode_sections.exact.order.state import SIZES, Walk, size_of, wide
 WINDOW = 96  # items of a group that are told apart; any other costs its rank
 ITEM_FEATURES = 8
 
+_UNLISTED = (NONE,) * ITEM_FEATURES
+
 
 @compiled
 def code_item(channel: Channel, walk: Walk, index: int, item: int) -> int:
@@ -24,7 +26,7 @@ def code_item(channel: Channel, walk: Walk, index: int, item: int) -> int:
         if walk.candidates[option] == item:
             chosen = option
     if unlisted:
-        describe(choice, count, unlisted, (NONE, NONE, NONE, NONE, NONE, NONE, NONE, NONE))
+        describe(choice, count, unlisted, _UNLISTED)
     weigh(choice, count + (unlisted > 0))
     chosen = code_choice(channel, choice, count + (unlisted > 0), chosen)
     walk.state.pick = SIZES - 1 if chosen == count - 1 else size_of(chosen)

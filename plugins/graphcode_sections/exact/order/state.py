@@ -22,6 +22,8 @@ class State(Record):
     pick: int  # roughly where the last item stood among its candidates
     offered: int  # how many offers there are now, and how many of them are of one group
     singles: int
+    low: int  # the groups of the last row's block, and of the next if that is used up
+    high: int
 
 
 class Offer(Record):
