@@ -1,11 +1,13 @@
 """Compressing graphs to `.gcz` files."""
 
+import os
 import sys
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
-from graphcode_core.protocols import GraphcodeError
+from graphcode_core.protocols import Graph, GraphcodeError
 from graphcode_core.protocols.engine import CoderChoice, as_list, load, load_model
 from graphcode_core.protocols.tasks import (
     FilePath,
@@ -18,9 +20,11 @@ from graphcode_core.protocols.tasks import (
     write_bytes,
 )
 from graphcode_tasks.compression.choice import Packer, named_coder
+from graphcode_tasks.compression.exact import pack_exact
 from graphcode_tasks.compression.info import FileInfo, describe, is_gcz
-from graphcode_tasks.compression.keeping import tell_lost, to_keep
+from graphcode_tasks.compression.keeping import Keeping, tell_lost, to_keep
 from graphcode_tasks.compression.options import Encoding, Format, Keep, ModelFile
+from graphcode_tasks.compression.originals import read_originals
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +34,7 @@ class Compressed(FileInfo):
     Attributes:
         data: the bytes of the file.
         order: the input vertex that `decompress` calls 0, 1, 2 and so on; for a collection,
-            a list with one such array per graph.
+            a list with one such array per graph. None with `exact`.
         dropped: what the input had that the file does not keep.
     """
 
@@ -54,6 +58,7 @@ def compress(
     *,
     keep: Keep = (),
     labels: bool = False,
+    exact: bool = False,
     drop_loops: bool = False,
     coder: Annotated[CoderChoice, Option(metavar="NAME", check=named_coder)] = "auto",
     model: ModelFile = None,
@@ -73,6 +78,7 @@ def compress(
         keep: what to keep beside the structure: all, or some of names, directions, repeats,
             weights and attributes, with commas between. A section's name adds that section.
         labels: keep the vertex names.
+        exact: keep the file itself, so that the same bytes come back.
         drop_loops: leave out self-loops.
         coder: auto, best, or a name such as degree+triangle or NAME:OPTION=VALUE.
         model: a trained model. It also decides the coder.
@@ -82,36 +88,57 @@ def compress(
         force: overwrite the output.
     """
     check_output(output, force, source, model)
-    _refuse_mistakes(source, output)
+    _refuse_mistakes(source, output, exact, drop_loops)
     trained = None if model is None else load_model(model)
-    words, sections = to_keep([keep, *["names"] * labels])
     packer = Packer(named_coder(coder, trained), trained, verify)
-    loaded = load(source, format, encoding, words)
-    graphs = [graph.keeping(words) for graph in as_list(loaded)]
+    keeping = to_keep([keep, *["names"] * labels])
+    if exact:
+        result = _result(pack_exact(read_originals(source, format, encoding), packer))
+    else:
+        result = _compress_graphs(
+            load(source, format, encoding, keeping.words), packer, keeping, drop_loops
+        )
+    if output is not None:
+        with inheriting(source, _files_within(source), time=True):
+            write_bytes(output, result.data, force)
+    return result
+
+
+def _compress_graphs(
+    loaded: Graph | list[Graph], packer: Packer, keeping: Keeping, drop_loops: bool
+) -> Compressed:
+    graphs = [graph.keeping(keeping.words) for graph in as_list(loaded)]
     loops = sum(len(graph.loops) for graph in graphs)
     if drop_loops:
         graphs = [graph.without_loops() for graph in graphs]
-    data, orders = packer.pack(graphs if isinstance(loaded, list) else graphs[0], sections)
-    if output is not None:
-        with inheriting(source, time=True):
-            write_bytes(output, data, force)
-    tell_lost(_merged(graph.lost for graph in graphs), words, loops * drop_loops)
-    return Compressed(
-        **vars(describe(unpack(data), len(data))),
-        data=data,
-        order=orders if isinstance(loaded, list) else orders[0],
-        dropped=_merged(graph.dropped for graph in graphs),
-    )
+    is_collection = isinstance(loaded, list)
+    data, orders = packer.pack(graphs if is_collection else graphs[0], keeping.sections)
+    tell_lost(_merged(graph.lost for graph in graphs), keeping.words, loops * drop_loops)
+    dropped = _merged(graph.dropped for graph in graphs)
+    return _result(data, orders if is_collection else orders[0], dropped)
 
 
-def _merged(lists: Any) -> tuple[str, ...]:
+def _result(data: bytes, order: Any = None, dropped: tuple[str, ...] = ()) -> Compressed:
+    figures = vars(describe(unpack(data), len(data)))
+    return Compressed(**figures, data=data, order=order, dropped=dropped)
+
+
+def _files_within(source: Any) -> list[Path]:
+    """Those of a folder, since one private file must make the output private."""
+    is_folder = isinstance(source, str | os.PathLike) and os.path.isdir(source)  # noqa: PTH112
+    return [path for path in Path(source).rglob("*") if path.is_file()] if is_folder else []
+
+
+def _merged(lists: Iterable[Iterable[str]]) -> tuple[str, ...]:
     found = dict.fromkeys(what for each in lists for what in each)
     return tuple(sorted(found, key=lambda what: (what != "names", what == "loops")))
 
 
-def _refuse_mistakes(source: Any, output: FilePath | None) -> None:
+def _refuse_mistakes(source: Any, output: FilePath | None, exact: bool, drop_loops: bool) -> None:
     """Catch what was meant for `decompress`, and bytes that would garble a terminal."""
-    if is_gcz(source):
+    if exact and drop_loops:
+        raise GraphcodeError("--exact keeps every byte, so it cannot go with --drop-loops.")
+    if is_gcz(source) and not exact:
         raise GraphcodeError(f"{source} is compressed already. `graphcode decompress` opens it.")
     if is_standard_output(output) and sys.stdout.isatty():
         raise GraphcodeError("Compressed data is not written to a terminal. Name a file with -o.")
