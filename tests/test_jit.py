@@ -6,6 +6,7 @@ import os
 import re
 import subprocess
 import sys
+import threading
 from pathlib import Path
 from typing import Annotated
 
@@ -73,12 +74,11 @@ def run(tmp_path, monkeypatch):
         near = f"{IMPORTS}import far\n@kernel\ndef run(argument):\n    return {expression}"
         (tmp_path / "near.py").write_text(near)
         importlib.invalidate_caches()
-        compiles = []
-        monkeypatch.setattr(building, "_announce", lambda: compiles.append(True))
+        monkeypatch.setattr(building, "announced", threading.Event())
         try:
             module = importlib.import_module("near")
-            compiles.clear()
-            return module.run(module.far.ARGUMENT), bool(compiles)
+            building.announced.clear()
+            return module.run(module.far.ARGUMENT), building.announced.is_set()
         finally:
             del sys.modules["far"], sys.modules["near"]
 

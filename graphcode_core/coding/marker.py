@@ -1,8 +1,8 @@
 """Running a context model from a compiled level loop, be it compiled or plain Python."""
 
 import time
-from collections.abc import Callable
-from functools import cache
+from collections.abc import Callable, Hashable
+from types import FunctionType
 from typing import Any, ClassVar, Protocol
 
 from graphcode_core.coding.level import MAX_CONTEXTS, Level
@@ -14,6 +14,9 @@ from graphcode_core.jit import Kernel
 # cost any number of steps, so the budget also follows the clock. It has no effect on the bytes.
 _FIRST_BUDGET, _MOST_BUDGET = 500, 100_000
 _PATIENCE = 0.1  # seconds
+
+_OPTIONS = (int, float, str)
+_kernels: dict[Hashable, Kernel] = {}
 
 
 class _Marking(Protocol):
@@ -44,9 +47,8 @@ class Marker:
         level. `mark_cells` has one type for all models, so a loop is compiled only once.
         """
         model, done, budget = self.model, 0, _FIRST_BUDGET
-        mark_cells = _kernel(model.mark_cells if model.compiled else _leave_unmarked).first_class(
-            level
-        )
+        function = model.mark_cells if model.compiled else _leave_unmarked
+        mark_cells = _kernel_of(function).first_class(level)
         with progress(label, levels) as report:
             while done < levels:
                 if not model.compiled:
@@ -62,6 +64,11 @@ def _leave_unmarked(level: Level) -> None:
     pass
 
 
-@cache
-def _kernel(mark_cells: Callable[[Level], None]) -> Kernel:
-    return Kernel(mark_cells, _nrt=False, boundscheck=True)
+def _kernel_of(mark_cells: Any) -> Kernel:
+    """One kernel for each code and closure, since a model with options makes its function anew."""
+    identity: Hashable = mark_cells
+    if isinstance(mark_cells, FunctionType) and mark_cells.__closure__:
+        held = (cell.cell_contents for cell in mark_cells.__closure__)
+        values = [repr(value) if isinstance(value, _OPTIONS) else id(value) for value in held]
+        identity = mark_cells.__code__, mark_cells.__defaults__, *values
+    return _kernels.setdefault(identity, Kernel(mark_cells, _nrt=False, boundscheck=True))

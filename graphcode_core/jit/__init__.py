@@ -3,7 +3,16 @@
 Nothing here imports Numba until a kernel is first called, so plugins are cheap to list.
 """
 
-from graphcode_core.jit.kernels import Kernel, compiled, interpreted, kernel
+from graphcode_core.jit.kernels import Kernel, KernelError, compiled, interpreted, kernel
 from graphcode_core.jit.records import Record, Records, record
 
-__all__ = ["Kernel", "Record", "Records", "compiled", "interpreted", "kernel", "record"]
+__all__ = [
+    "Kernel",
+    "KernelError",
+    "Record",
+    "Records",
+    "compiled",
+    "interpreted",
+    "kernel",
+    "record",
+]

@@ -5,7 +5,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from types import FunctionType
 from typing import Any
@@ -13,12 +13,13 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.errors import NumbaError
+from numba.core.errors import ForceLiteralArg, NumbaError
 from numba.extending import register_jitable
 
 from graphcode_core.feedback import logger
 from graphcode_core.jit.fingerprint import fingerprint
 from graphcode_core.jit.kernels import helpers
+from graphcode_core.jit.mistakes import check_is_function, explained
 
 Dispatcher = Any  # Numba's object for a function, which holds its code for each signature
 Signature = tuple[numba.types.Type, ...]
@@ -28,13 +29,16 @@ NEWEST_KNOWN_NUMBA = (0, 68)
 
 _SETTINGS = ("BOUNDSCHECK", "DEBUGINFO_DEFAULT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "OPT")
 
+built: list[Dispatcher] = []  # each owns code that a kernel's dispatcher points to
+announced = threading.Event()
+
 _building = threading.RLock()
 _registered: set[Callable[..., Any]] = set()
-_built: list[Dispatcher] = []  # each owns code that a kernel's dispatcher points to
 
 
 def new_dispatcher(function: FunctionType, options: dict[str, bool]) -> Dispatcher:
     """A dispatcher that gets its code from `_build`, or the function if Numba is switched off."""
+    check_is_function(function)
     dispatcher = _jit(function, options)
     if dispatcher is not function:
         dispatcher.compile = partial(_add_signature, dispatcher, options)
@@ -56,8 +60,13 @@ def _add_signature(dispatcher: Dispatcher, options: dict[str, bool], signature: 
     arguments = tuple(getattr(signature, "args", signature))
     with _building, _without_collecting(), event.install_listener("numba:compile", _Announcer()):
         if arguments not in dispatcher.overloads:
-            _built.append(_build(dispatcher.py_func, options, signature, arguments))
-            dispatcher.add_overload(_built[-1].overloads[arguments])
+            try:
+                built.append(_build(dispatcher.py_func, options, signature, arguments))
+            except (ForceLiteralArg, MemoryError):  # the first is Numba's way to ask again
+                raise
+            except Exception as error:
+                raise explained(error, dispatcher.py_func, arguments, options["_nrt"]) from error
+            dispatcher.add_overload(built[-1].overloads[arguments])
         return dispatcher.overloads[arguments].entry_point
 
 
@@ -147,12 +156,9 @@ def _without_collecting() -> Iterator[None]:
 
 class _Announcer(event.Listener):
     def on_start(self, started: event.Event) -> None:
-        _announce()
+        if not announced.is_set():
+            announced.set()
+            logger.warning("Compiling for this machine; later runs start at once.")
 
     def on_end(self, ended: event.Event) -> None:
         pass
-
-
-@cache
-def _announce() -> None:
-    logger.warning("Compiling for this machine; later runs start at once.")

@@ -6,12 +6,18 @@ from contextvars import ContextVar
 from functools import cached_property, partial, update_wrapper
 from typing import Any, TypeVar, overload
 
+from graphcode_core.errors import PluginError
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Every function marked `@compiled`, with its options for Numba.
 helpers: dict[Callable[..., Any], dict[str, bool]] = {}
 
 _interpreting: ContextVar[bool] = ContextVar("interpreting", default=False)
+
+
+class KernelError(PluginError):
+    """A kernel does not compile. The message gives the line and the rule that it breaks."""
 
 
 @overload

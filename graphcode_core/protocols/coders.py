@@ -19,6 +19,7 @@ from graphcode_core.coding.channel import (
     code_uniform,
     encoder,
     finish,
+    is_counting,
     is_decoding,
     peek_slot,
     take_slots,
@@ -48,6 +49,7 @@ from graphcode_core.coding.level import (
     pivot,
     split_cell,
 )
+from graphcode_core.coding.logarithms import exp2, log2
 from graphcode_core.coding.marker import Marker
 from graphcode_core.coding.refinement import adjacency
 from graphcode_core.graph import Graph
@@ -84,9 +86,12 @@ __all__ = [
     "context_of",
     "divide_root",
     "encoder",
+    "exp2",
     "finish",
+    "is_counting",
     "is_decoding",
     "level_number",
+    "log2",
     "mark",
     "marked_cells",
     "new_level",

@@ -1,19 +1,33 @@
 """The conformance kit: `graphcode check NAME`, and a pytest class to subclass."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
+from pathlib import Path
+from pkgutil import resolve_name
 from typing import Annotated, Any, ClassVar, Literal
 
 from graphcode_core import registry
 from graphcode_core.errors import PluginError, suggest
+from graphcode_core.feedback import collect_notices
 from graphcode_core.files.output import FilePath
+from graphcode_core.protocols.plugin import KINDS
 from graphcode_core.protocols.tasks import Option
-from graphcode_core.testing.coders import coder_checks
-from graphcode_core.testing.estimators import estimator_checks
+from graphcode_core.testing.base import STORED, Checks, Material, Skipped, reason
 
 __all__ = ["Conformance", "check"]
 
-_STORED = "stored file"
+# Imported when needed, so that a check loads only the libraries of its own kind.
+_CHECKS = {
+    "coder": "coders:coder_checks",
+    "section": "sections:section_checks",
+    "format": "files:format_checks",
+    "table-reader": "files:table_reader_checks",
+    "step": "selection:step_checks",
+    "estimator": "selection:estimator_checks",
+    "criterion": "selection:criterion_checks",
+    "report": "tasks:report_checks",
+    "task": "tasks:task_checks",
+}
 
 
 @dataclass(frozen=True)
@@ -51,26 +65,33 @@ def check(
     *,
     fixtures: Annotated[FilePath | None, Option(metavar="DIR", path="input")] = None,
     store: bool = False,
+    examples: Annotated[
+        Sequence[FilePath], Option(flag="--example", metavar="FILE", path="input")
+    ] = (),
 ) -> CheckReport:
-    """Run the kit on the coder and the estimator of this name, whichever exist.
+    """Run the kit on every plugin of this name, whatever its kind.
 
     Args:
-        name: of the plugin.
-        fixtures: the folder of the coder's stored file, which every release must decode.
+        name: of the plugin, or NAME:OPTION=VALUE.
+        fixtures: the folder of a coder's or section's stored file, which every release must decode.
         store: write that file if it is missing.
+        examples: a graph for a coder or section, a file for a reader, or a JSON result for a
+            report, to be tried beside the kit's own samples.
     """
     if store and fixtures is None:
         raise PluginError("--store needs the folder to write to. Name it with --fixtures.")
     findings = []
-    for title, run in _checks(name, fixtures, store).items():
-        if title == _STORED and fixtures is None:
-            findings.append(Finding(title, "skipped", "name its folder with --fixtures"))
-            continue
+    for title, run in _checks(name, fixtures, store, examples).items():
         try:
-            run()
+            if title.endswith(STORED) and fixtures is None:
+                raise Skipped("name its folder with --fixtures")
+            with collect_notices():
+                run()
             findings.append(Finding(title, "passed"))
+        except Skipped as lack:
+            findings.append(Finding(title, "skipped", str(lack)))
         except Exception as error:
-            findings.append(Finding(title, "failed", str(error) or type(error).__name__))
+            findings.append(Finding(title, "failed", reason(error)))
     return CheckReport(name, findings)
 
 
@@ -78,26 +99,42 @@ class Conformance:
     """Subclass it as `TestSomething`, set the attributes, and pytest runs each check.
 
     Attributes:
-        name: of an installed or registered coder or estimator.
-        fixtures: the folder of a coder's stored file. A missing file fails.
+        name, examples: as for `check`.
+        fixtures: the folder of a coder's or section's stored file. A missing file fails.
     """
 
     name: ClassVar[str]
     fixtures: ClassVar[FilePath | None] = None
+    examples: ClassVar[Sequence[FilePath]] = ()
 
     def pytest_generate_tests(self, metafunc: Any) -> None:
         if "conformance_check" in metafunc.fixturenames:
-            checks = _checks(self.name, self.fixtures, store=False)
+            checks = _checks(self.name, self.fixtures, False, self.examples)
             metafunc.parametrize("conformance_check", checks.values(), ids=list(checks))
 
-    def test_conforms(self, conformance_check: Callable[[], None]) -> None:
-        conformance_check()
+    def test_conforms(self, conformance_check: Callable[[], object]) -> None:
+        import pytest
+
+        try:
+            conformance_check()
+        except Skipped as lack:
+            pytest.skip(str(lack))
 
 
-def _checks(name: str, fixtures: FilePath | None, store: bool) -> dict[str, Callable[[], None]]:
-    coders, estimators = registry.names("coder"), registry.names("estimator")
-    if name not in coders + estimators:
-        hint = suggest(name, coders + estimators)
-        raise PluginError(f"There is no coder or estimator '{name}'. {hint}")
-    checks = coder_checks(name, fixtures, store) if name in coders else {}
-    return checks | (estimator_checks(name) if name in estimators else {})
+def _checks(
+    choice: str, fixtures: FilePath | None, store: bool, examples: Sequence[FilePath]
+) -> Checks:
+    name = choice.partition(":")[0]
+    kinds = [kind for kind in KINDS if name in registry.names(kind)]
+    if not kinds:
+        known = {each for kind in KINDS for each in registry.names(kind)}
+        raise PluginError(f"There is no plugin '{name}'. {suggest(name, known)}")
+    for path in examples:
+        if not Path(path).exists():
+            raise PluginError(f"The example {path} does not exist.")
+    material = Material(None if fixtures is None else Path(fixtures), store, [*map(Path, examples)])
+    checks: Checks = {}
+    for kind in kinds:
+        own = resolve_name(f"{__name__}.{_CHECKS[kind]}")(registry.resolve(kind, choice), material)
+        checks |= {f"{kind}: {title}" if title in checks else title: own[title] for title in own}
+    return checks

@@ -4,9 +4,9 @@ import numpy as np
 
 from graphcode_coders.mix.containers import Integers
 from graphcode_coders.mix.features import scaled
-from graphcode_coders.mix.network import Network, add_inputs, decide, join, log2, set_contexts
+from graphcode_coders.mix.network import Network, add_inputs, decide, join, set_contexts
 from graphcode_core.protocols import DamagedFileError, Record, compiled, kernel
-from graphcode_core.protocols.coders import Channel, code_uniform
+from graphcode_core.protocols.coders import Channel, code_uniform, log2
 
 _DEGREES_PER_CALL = 50_000
 

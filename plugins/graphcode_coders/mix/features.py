@@ -9,7 +9,7 @@ from graphcode_coders.mix.contexts import lift
 from graphcode_coders.mix.items import CERTAIN
 from graphcode_coders.mix.model import Model
 from graphcode_coders.mix.near import UNIT, witnesses
-from graphcode_coders.mix.network import Network, add_inputs, join, log2, set_contexts
+from graphcode_coders.mix.network import Network, add_inputs, join, set_contexts
 from graphcode_coders.mix.state import (
     BANDS,
     FRESH,
@@ -26,6 +26,7 @@ from graphcode_coders.mix.state import (
     Turn,
 )
 from graphcode_core.protocols import compiled
+from graphcode_core.protocols.coders import log2
 
 _SUREST_PRIOR = 8.0
 _MOST_TRIES = 30_000  # fits 16 bits

@@ -15,7 +15,6 @@ from graphcode_coders.mix.containers import (
     wide,
 )
 from graphcode_coders.mix.effort import Effort, Order
-from graphcode_coders.mix.network import log2
 from graphcode_coders.mix.state import (
     AGES,
     BAND_STARTS,
@@ -37,6 +36,7 @@ from graphcode_coders.mix.state import (
     stubs_of,
 )
 from graphcode_core.protocols import compiled, kernel
+from graphcode_core.protocols.coders import log2
 
 _NAME_BITS = 27  # enough for any vertex or level
 _NAME_MASK = (1 << _NAME_BITS) - 1

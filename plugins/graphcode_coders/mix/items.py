@@ -8,7 +8,6 @@ import numpy as np
 from graphcode_coders.mix.containers import wide
 from graphcode_coders.mix.model import DEMANDS, HITS, OFFERED, Model, Tallies
 from graphcode_coders.mix.near import UNIT
-from graphcode_coders.mix.network import exp2, log2
 from graphcode_coders.mix.state import (
     GRADES,
     POOLS,
@@ -23,6 +22,7 @@ from graphcode_coders.mix.state import (
     stubs_of,
 )
 from graphcode_core.protocols import compiled
+from graphcode_core.protocols.coders import exp2, log2
 
 CERTAIN = 2.0**24
 

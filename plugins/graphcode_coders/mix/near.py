@@ -3,7 +3,7 @@
 import numpy as np
 
 from graphcode_coders.mix.containers import wide
-from graphcode_coders.mix.network import join, log2
+from graphcode_coders.mix.network import join
 from graphcode_coders.mix.state import (
     MOST_RIPPLES,
     SPARSE,
@@ -15,6 +15,7 @@ from graphcode_coders.mix.state import (
     State,
 )
 from graphcode_core.protocols import compiled
+from graphcode_core.protocols.coders import log2
 
 UNIT = 2.0**16  # of `resource` and `similarity`
 WITNESSES = 12  # the newest coded neighbours of a group, which speak for it

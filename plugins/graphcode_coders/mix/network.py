@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from graphcode_coders.mix.containers import Integers
 from graphcode_core.protocols import Record, compiled
-from graphcode_core.protocols.coders import Channel, code_bit
+from graphcode_core.protocols.coders import Channel, code_bit, exp2
 
 INPUTS = 64  # a multiple of 8
 HIDDEN = 32
@@ -26,8 +26,6 @@ _WARM_UP = 100_000  # decisions until `sampling` may be 1
 _LARGEST_ERROR = 0.6
 _ZERO = np.float32(0)
 _WIDEST = np.float32(4)
-_MANTISSA = 2.0**23
-_EXPONENT_BIAS = 127.0
 _OPINION, _EVIDENCE = range(2)  # the columns of `tables`
 
 Single = np.float32
@@ -51,18 +49,6 @@ class Network(Record):
     sampling: float  # the layer learns once per this much error
     owed: float
     padding: Annotated[Integers, np.int64, 4]  # to whole cache lines
-
-
-@compiled(inline=True)
-def log2(value: float) -> float:
-    """Exact at powers of two and straight between them: the bits of a float, read as a number."""
-    return np.float32(value).view(np.int32) * (1 / _MANTISSA) - _EXPONENT_BIAS
-
-
-@compiled(inline=True)
-def exp2(power: float) -> float:
-    """The inverse of `log2`."""
-    return np.float64(np.int32((power + _EXPONENT_BIAS) * _MANTISSA).view(np.float32))
 
 
 @compiled(inline=True)

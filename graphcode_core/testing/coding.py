@@ -1,0 +1,198 @@
+"""The checks that coders and sections share: both stand for one byte format for ever."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import islice
+from typing import Any
+
+from graphcode_core import registry
+from graphcode_core.coding.composition import Composition
+from graphcode_core.coding.container import Container, unpack
+from graphcode_core.coding.decoding import decode
+from graphcode_core.coding.encoding import encode, learn
+from graphcode_core.coding.model_file import Model
+from graphcode_core.errors import GraphcodeError, PluginError
+from graphcode_core.files.output import write_bytes
+from graphcode_core.graph import Graph
+from graphcode_core.jit import KernelError
+from graphcode_core.protocols.coders import ContextModel
+from graphcode_core.protocols.sections import Section
+from graphcode_core.testing.base import Checks, Material, Skipped, reason, require, root_cause
+from graphcode_core.testing.samples import draws
+from graphcode_core.testing.watching import Watch
+
+_HUB = 1100  # a degree beyond the round sizes that an array might be given
+
+
+@dataclass
+class Coding:
+    """A plugin under test, with the coder, the sections and the graphs that put it to work."""
+
+    plugin: Any
+    coder: Composition
+    sections: Sequence[Section]
+    graphs: list[Graph]
+
+    def pack(self, source: Graph | list[Graph], model: Model | None = None) -> bytes:
+        return encode(source, self.coder, self.sections, model=model, verify=True).data
+
+    def round_trips(self, model: Model | None = None) -> None:
+        for source in [*self.graphs, self.graphs]:
+            self.pack(source, model)
+
+    def repeats(self) -> None:
+        forward = [self.pack(graph) for graph in self.graphs]
+        backward = [self.pack(graph) for graph in self.graphs[::-1]]
+        require(
+            forward == backward[::-1],
+            "the same graph gave other bytes. It must keep no state of its own.",
+        )
+
+    def trains(self) -> None:
+        try:
+            model = learn(self.graphs[: 3 * len(self.graphs) // 4], self.coder, self.sections)
+        except GraphcodeError as error:
+            if isinstance(error, PluginError):
+                raise
+            return  # it learns nothing
+        self.round_trips(model)
+
+    def rejects_junk(self, spoil: Callable[[Container, bytes], Container]) -> None:
+        """Decode bytes that no encoder wrote. `spoil` puts them in place of the plugin's own."""
+        chance = (number % 256 for number in draws())
+        files = [unpack(self.pack(graph)) for graph in self.graphs]
+        with Watch().running():
+            for file in files:
+                for junk in (b"", bytes(99), b"\xff" * 99, bytes(islice(chance, 99))):
+                    try:
+                        decode(spoil(file, junk), at_hand=[self.plugin])
+                    except (GraphcodeError, MemoryError) as error:
+                        if not isinstance(root_cause(error), GraphcodeError | MemoryError):
+                            raise PluginError(
+                                f"{reason(error)}. Whatever the bytes, it must return or raise "
+                                "DamagedFileError."
+                            ) from None
+
+
+class PlainRun:
+    """Encodes and decodes as plain Python, once, for the checks that look at the result."""
+
+    def __init__(self, coding: Coding) -> None:
+        self._coding = coding
+        self._watch = Watch()
+        self._files: list[bytes] = []
+        self._fatal: str | None = None
+
+    def checks(self) -> Checks:
+        return {"indices in bounds": self._stays_in_bounds, "exact arithmetic": self._is_exact}
+
+    def marks_validly(self) -> None:
+        if self._error:
+            raise self._error
+        for place, context in self._watch.fractions.items():
+            raise PluginError(
+                f"{place}: the context {context:.3g} would be cut down to {int(context)}. "
+                "Scale it to 0 to `contexts` - 1, and make it an int."
+            )
+
+    def agrees_with_compiled(self) -> None:
+        if self._error:
+            raise Skipped("it fails as plain Python")
+        graphs = self._coding.graphs[: len(self._files)]
+        require(
+            self._files == list(map(self._coding.pack, graphs)),
+            "it marks other contexts as plain Python. Look for overflow or chance.",
+        )
+
+    def guarded(self, checks: Checks) -> Checks:
+        """Checks that run compiled code, unless it would overrun an array or not compile."""
+        return {title: partial(self._run_guarded, run) for title, run in checks.items()}
+
+    def _run_guarded(self, run: Callable[[], object]) -> None:
+        if self._error and isinstance(root_cause(self._error), IndexError):
+            raise Skipped("an index is out of bounds")
+        if self._fatal:
+            raise Skipped(self._fatal)
+        try:
+            run()
+        except PluginError as error:
+            if isinstance(root_cause(error), KernelError):
+                self._fatal = "it does not compile"
+            raise
+
+    @cached_property
+    def _error(self) -> Exception | None:
+        coding, watch = self._coding, self._watch
+        try:
+            with watch.running():
+                for graph in coding.graphs:
+                    self._files.append(encode(graph, coding.coder, coding.sections).data)
+                    watch.decoding = True
+                    decode(unpack(self._files[-1]), at_hand=[coding.plugin])
+                    watch.decoding = False
+            with watch.running():
+                star = Graph(_HUB + 1, [(leaf, _HUB) for leaf in range(_HUB)])
+                encode(star, coding.coder, coding.sections)
+        except Exception as error:
+            return error
+        return None
+
+    def _stays_in_bounds(self) -> None:
+        if self._error and isinstance(root_cause(self._error), IndexError):
+            raise PluginError(f"{reason(self._error)}. Compiled, it would touch other memory.")
+        self._require_a_whole_run()
+
+    def _is_exact(self) -> None:
+        error = self._error
+        for use in self._watch.inexact_uses():
+            raise PluginError(
+                f"{use.place}: `{use.name}` differs between machines, and a file would then not "
+                "decode. What the decoder runs may use integers, + - * /, the square root, "
+                "and the `log2` and `exp2` of protocols.coders."
+            )
+        if error:
+            self._require_a_whole_run()
+
+    def _require_a_whole_run(self) -> None:
+        if self._error:
+            raise Skipped(f"it fails as plain Python: {reason(self._error)}")
+
+
+def decodes_stored(
+    coding: Coding, material: Material, name: str, expected: Sequence[Graph] = ()
+) -> None:
+    """The file `name` among the fixtures must decode. A file of format 1 needs `expected`."""
+    folder = material.fixtures
+    remedy = f"graphcode check {coding.plugin.name} --fixtures {folder or 'DIR'} --store"
+    if folder is None:
+        raise PluginError(f"set `fixtures` to a folder, and fill it: {remedy}")
+    path = folder / name
+    if not path.exists():
+        require(material.store, f"{path} is missing. Write it: {remedy}")
+        write_bytes(path, coding.pack(coding.graphs), False)
+    try:
+        decoded = [part.known for part in decode(unpack(path.read_bytes()))]
+    except GraphcodeError as error:
+        if isinstance(root_cause(error), KernelError):
+            raise
+        decoded = []
+    is_right = len(decoded) == len(expected) and all(map(Graph.same_as, decoded, expected))
+    require(
+        is_right if expected else decoded,
+        f"{path} no longer decodes to its graphs. If this version is released, undo the "
+        f"change; if not, delete the file and write it anew: {remedy}",
+    )
+
+
+def built_in(kind: str) -> list[Any]:
+    """The plugins that come with the core, which the kit can count on as partners."""
+    names = registry.names(kind)
+    own = (name for name in names if registry.package_of(kind, name) == registry.DISTRIBUTION)
+    return [registry.get(kind, name) for name in own]
+
+
+def partner_model() -> ContextModel:
+    """The built-in context model with the most contexts among those that walk the least."""
+    models = [each for each in built_in("coder") if isinstance(each, ContextModel)]
+    return max(models, key=lambda model: (model.reach <= ContextModel.reach, model.contexts))
