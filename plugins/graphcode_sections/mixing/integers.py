@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.protocols import DamagedFileError, compiled, kernel, record
+from graphcode_core.protocols import DamagedFileError, Record, compiled, kernel
 from graphcode_core.protocols.coders import Channel, code_uniform, is_decoding
 from graphcode_sections.mixing.mixer import STRIDE, Mixer, decide, join, new_mixer, set_key
 
@@ -41,6 +41,13 @@ def require(consistent: object) -> None:
         raise DamagedFileError("The coded data contradicts itself. Get a fresh copy of the file.")
 
 
+class _State(Record):
+    modelled: int
+    last: int
+    before: int
+    level: int  # a running mean of the values' digits, in 256ths
+
+
 class IntegerModel:
     """Codes arrays of int64, and learns from each for the next.
 
@@ -54,7 +61,7 @@ class IntegerModel:
 
     def __init__(self, size: int, contexts: int = 0, modelled: int = 12) -> None:
         self.mixer = new_mixer(_OWN_CONTEXTS + contexts, 0, 4 * size)
-        self._state = record(modelled=modelled, last=0, before=0, level=0)
+        self._state = _State(modelled=modelled)
         self._keys = np.zeros(_OWN_CONTEXTS + contexts, np.int64)
 
     def code(self, channel: Channel, values: Any, *contexts: NDArray[Any]) -> Int64s:
@@ -73,14 +80,14 @@ class IntegerModel:
 
 @kernel
 def _code_integers(
-    channel: Channel, mixer: Mixer, state: Any, keys: Int64s, values: Int64s, given: Int64s
+    channel: Channel, mixer: Mixer, state: _State, keys: Int64s, values: Int64s, given: Int64s
 ) -> None:
     for index in range(len(values)):
-        keys[1] = join(1, _folded(state.last))
-        keys[2] = join(keys[1], _folded(state.before))
+        keys[1] = join(1, folded(state.last))
+        keys[2] = join(keys[1], folded(state.before))
         keys[3] = join(3, state.level >> 7)
         for context in range(len(given)):
-            keys[_OWN_CONTEXTS + context] = join(4, _folded(given[context, index]))
+            keys[_OWN_CONTEXTS + context] = join(4, folded(given[context, index]))
         value = values[index]
         negative = _ask(channel, mixer, keys, value < 0, _SIGN_NODE, _SIGN_GATE)
         size = ~value if negative else value
@@ -92,7 +99,8 @@ def _code_integers(
 
 
 @compiled(inline=True)
-def _folded(value: int) -> int:
+def folded(value: Any) -> Any:
+    """Any int64, or an array of them, made small enough for `join`."""
     return (value >> 31) + (value & 0x7FFFFFFF)
 
 

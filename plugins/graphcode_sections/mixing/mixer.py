@@ -9,22 +9,22 @@ without reordering a sum. Single precision stays in this file.
 """
 
 from functools import cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.protocols import DamagedFileError, compiled
-from graphcode_core.protocols.coders import Channel, Statistics, code_bit
+from graphcode_core.protocols import Record, compiled
+from graphcode_core.protocols.coders import Channel, code_bit
 
-MOST_CONTEXTS = 20
+MOST_CONTEXTS = 26
 GATES = 32
 STRIDE = 1 << 15  # values that a kernel codes before it returns, so that Ctrl-C works
 
-_INPUTS = 64  # the features, two for each context, the prior and a constant
+_INPUTS = 80  # the features, two for each context, the prior and a constant
 _HIDDEN = 32
-_HISTORIES = 128  # up to six answers behind a leading one
-_FEWEST_SLOT_BITS, _STORED_SLOT_BITS, _MOST_SLOT_BITS = 8, 13, 20
+HISTORIES = 128  # up to six answers behind a leading one
+_FEWEST_SLOT_BITS, _MOST_SLOT_BITS = 8, 20
 _KEY_MASK = 0x7FFFFFFF
 _GOLDEN = 0x9E3779B1
 _SUREST, _SUREST_OPINION = 20.0, 12.0  # log-odds are in bits throughout
@@ -40,35 +40,46 @@ _OUTPUT_BOOST, _WIDEST, _ZERO = np.float32(3), np.float32(4), np.float32(0)
 _LEAST_ENERGY, _TRICKLE = np.float32(0.3), np.float32(1e-9)
 _MANTISSA, _EXPONENT_BIAS = 2.0**23, 127.0
 
-_LEARNED = [
-    ("weights", "f4", (_INPUTS, _HIDDEN)),
-    ("output", "f4", _HIDDEN),
-    ("linear", "f4", (GATES + 1, _INPUTS)),  # the last row counts under every gate
-    ("energy", "f4", (GATES + 1, _INPUTS)),  # recent squared gradients, which slow a weight
-    ("followed", "f4", (MOST_CONTEXTS, _HISTORIES)),  # the share of yeses after a history
-    ("occurred", "f4", (MOST_CONTEXTS, _HISTORIES)),
-]
-_WORKING = [
-    ("inputs", "f4", _INPUTS),
-    ("terms", "f4", _INPUTS),
-    ("hidden", "f4", _HIDDEN),
-    ("blames", "f4", _HIDDEN),
-    ("keys", "i8", MOST_CONTEXTS),
-    ("places", "i8", MOST_CONTEXTS),
-    *((name, "i8") for name in ("features", "used", "shift", "steps")),
-]
-_NETWORK = np.dtype((np.record, _LEARNED + _WORKING))
-_SLOT = np.dtype(
-    (np.record, [("chance", "f4"), ("check", "i2"), ("count", "u1"), ("history", "u1")])
-)
-Network: TypeAlias = Any  # a record of type _NETWORK
+Single = np.float32
+Singles = NDArray[Single]
+Real = TypeVar("Real", float, Single)
+
+
+class Network(Record):
+    """The weights, and the decision at hand."""
+
+    weights: Annotated[Singles, Single, (_INPUTS, _HIDDEN)]
+    output: Annotated[Singles, Single, _HIDDEN]
+    linear: Annotated[Singles, Single, (GATES + 1, _INPUTS)]  # the last row is for every gate
+    energy: Annotated[Singles, Single, (GATES + 1, _INPUTS)]  # recent squared gradients
+    followed: Annotated[Singles, Single, (MOST_CONTEXTS, HISTORIES)]  # the share of yeses
+    occurred: Annotated[Singles, Single, (MOST_CONTEXTS, HISTORIES)]
+    inputs: Annotated[Singles, Single, _INPUTS]
+    terms: Annotated[Singles, Single, _INPUTS]
+    hidden: Annotated[Singles, Single, _HIDDEN]
+    blames: Annotated[Singles, Single, _HIDDEN]
+    keys: Annotated[NDArray[np.int64], np.int64, MOST_CONTEXTS]
+    places: Annotated[NDArray[np.int64], np.int64, MOST_CONTEXTS]
+    features: int
+    used: int  # inputs, rounded up to a multiple of 8
+    steps: int  # of the hidden layer, which slow its learning
+    shift: int  # from a hash of 32 bits to a slot
+
+
+class Slot(Record):
+    """What one value of a context has seen."""
+
+    chance: Annotated[Single, Single]
+    check: Annotated[int, np.int16]
+    count: Annotated[int, np.uint8]
+    history: Annotated[int, np.uint8]
 
 
 class Mixer(NamedTuple):
     """The weights, and a row of slots for each context."""
 
     network: Network
-    slots: NDArray[np.void]
+    slots: NDArray[Any]
 
 
 def new_mixer(contexts: int, features: int, decisions: int) -> Mixer:
@@ -80,50 +91,19 @@ def new_mixer(contexts: int, features: int, decisions: int) -> Mixer:
     network = _untrained().copy()[0]
     network.features, network.used, network.shift = features, -(-inputs // 8) * 8, 32 - bits
     network.linear[GATES, features : features + 2 * contexts] = _FIRST_TRUST / contexts
-    return Mixer(network, np.zeros((contexts, 1 << bits), np.int64).view(_SLOT))
+    return Mixer(network, np.zeros((contexts, 1 << bits), np.int64).view(Slot.dtype))
 
 
 @cache
-def _untrained() -> NDArray[np.void]:
-    networks = np.zeros(1, _NETWORK)
+def _untrained() -> NDArray[Any]:
+    networks = np.zeros(1, Network.dtype)
     noise = join(join(1, np.arange((_INPUTS + 1) * _HIDDEN)), 1) / _KEY_MASK - 0.5
     networks["weights"] = noise[_HIDDEN:].reshape(_INPUTS, _HIDDEN) * _SPREAD
     networks["output"] = noise[:_HIDDEN] * _SPREAD
-    for history in range(1, _HISTORIES):
+    for history in range(1, HISTORIES):
         answers = history.bit_length() - 1
         networks["followed"][..., history] = (history.bit_count() - 0.5) / (answers + 1)
     return networks
-
-
-def learned(mixer: Mixer) -> dict[str, NDArray[Any]]:
-    """What a mixer has learned, with the most used of its slots, for a model file."""
-    slots = mixer.slots.reshape(
-        len(mixer.slots), min(mixer.slots.shape[1], 1 << _STORED_SLOT_BITS), -1
-    )
-    best = np.take_along_axis(slots, slots["count"].argmax(axis=2)[..., None], axis=2)[..., 0]
-    arrays = {name: mixer.network[name] for name, *_ in _LEARNED}
-    return (
-        arrays
-        | {name: best[name] for name in _SLOT.fields or ()}
-        | {"steps": np.array([mixer.network.steps])}
-    )
-
-
-def resumed(mixer: Mixer, statistics: Statistics) -> Mixer:
-    """A new mixer that goes on from what `learned` gave for one of the same shape."""
-    try:
-        for name, *_ in _LEARNED:
-            mixer.network[name] = statistics[name]
-        stored = np.zeros((len(mixer.slots), statistics["count"].shape[1]), _SLOT)
-        for name in _SLOT.fields or ():
-            stored[name] = statistics[name]
-        slots = np.repeat(stored, max(mixer.slots.shape[1] // stored.shape[1], 1), axis=1)
-        mixer.network.steps = max(statistics["steps"][0], 0)
-    except (KeyError, IndexError, ValueError, ZeroDivisionError) as error:
-        raise DamagedFileError("The model's statistics do not fit its sections.") from error
-    slots["history"] %= _HISTORIES
-    mixer.network.shift = 33 - slots.shape[1].bit_length()
-    return Mixer(mixer.network, slots)
 
 
 @compiled(inline=True)
@@ -148,6 +128,12 @@ def _exp2(power: float) -> float:
 def digits(number: int) -> int:
     """The binary digits of a number from 0 up, rounded like a float where they are over 24."""
     return int(log2(number + 0.5) + 1.0)
+
+
+@compiled(inline=True)
+def scaled(count: float) -> float:
+    """A count or a distance as a feature."""
+    return log2(count + 1.0) / 3.0
 
 
 @compiled(inline=True)
@@ -231,7 +217,7 @@ def _gather_opinions(mixer: Mixer, start: float) -> None:
 
 
 @compiled(inline=True)
-def _log_odds(chance: np.float32) -> float:
+def _log_odds(chance: Single) -> float:
     yes = np.float64(chance)
     return log2(yes) - log2(1.0 - yes)
 
@@ -245,7 +231,7 @@ def _update_slots(mixer: Mixer, answer: bool) -> None:
         slot.chance = _moved(slot.chance, outcome, count + 2.0)
         slot.count = min(count + 1, _LONGEST_MEMORY)
         longer = 2 * history + outcome
-        slot.history = longer if longer < _HISTORIES else longer % _HISTORIES | _HISTORIES // 2
+        slot.history = longer if longer < HISTORIES else longer % HISTORIES | HISTORIES // 2
         occurred = np.float64(network.occurred[context, history])
         followed = network.followed[context, history]
         network.followed[context, history] = _moved(followed, outcome, occurred + _HISTORY_DOUBT)
@@ -253,7 +239,7 @@ def _update_slots(mixer: Mixer, answer: bool) -> None:
 
 
 @compiled(inline=True)
-def _moved(chance: np.float32, outcome: int, memory: float) -> float:
+def _moved(chance: Single, outcome: int, memory: float) -> float:
     """It aims just short of certainty, so that it never becomes a slow, subnormal number."""
     return np.float64(chance) + (outcome * 0.9998 + 0.0001 - np.float64(chance)) / memory
 
@@ -271,7 +257,7 @@ def _linear_sum(network: Network, gate: int) -> float:
 
 
 @compiled(inline=True)
-def _update_linear(network: Network, gate: int, error: np.float32, rate: np.float32) -> None:
+def _update_linear(network: Network, gate: int, error: Single, rate: Single) -> None:
     for row in range(_INPUTS):
         gradient = error * network.inputs[row]
         energy = network.energy[gate, row] * _RETAINED + (gradient * gradient + _TRICKLE)
@@ -296,7 +282,7 @@ def _correction(network: Network) -> float:
 
 
 @compiled(inline=True)
-def _weigh(weights: Any, row: int, unit: int, inputs: tuple[Any, Any, Any, Any]) -> Any:
+def _weigh(weights: Singles, row: int, unit: int, inputs: tuple[Single, ...]) -> Single:
     early = weights[row, unit] * inputs[0] + weights[row + 1, unit] * inputs[1]
     return early + (weights[row + 2, unit] * inputs[2] + weights[row + 3, unit] * inputs[3])
 
@@ -327,17 +313,17 @@ def _update_hidden(network: Network, error: float) -> None:
 
 
 @compiled(inline=True)
-def _four_inputs(inputs: Any, row: int) -> tuple[Any, Any, Any, Any]:
+def _four_inputs(inputs: Singles, row: int) -> tuple[Single, ...]:
     """Loaded ahead, or LLVM fears overlaps."""
     return inputs[row], inputs[row + 1], inputs[row + 2], inputs[row + 3]
 
 
 @compiled(inline=True)
-def _positive(value: Any) -> Any:
+def _positive(value: Single) -> Single:
     return value if value > _ZERO else _ZERO
 
 
 @compiled(inline=True)
-def _clamp(value: Any, bound: Any) -> Any:
+def _clamp(value: Real, bound: Real) -> Real:
     value = value if value < bound else bound
     return value if value > -bound else -bound

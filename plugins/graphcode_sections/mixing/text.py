@@ -5,12 +5,12 @@ decision first asks whether that goes on, so shared prefixes cost little time.
 """
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.protocols import check_limit, compiled, kernel, record
+from graphcode_core.protocols import Record, check_limit, compiled, kernel
 from graphcode_core.protocols.coders import Channel, is_decoding
 from graphcode_sections.mixing.integers import code_size, require
 from graphcode_sections.mixing.mixer import (
@@ -20,6 +20,7 @@ from graphcode_sections.mixing.mixer import (
     digits,
     join,
     new_mixer,
+    scaled,
     set_features,
     set_key,
 )
@@ -34,10 +35,24 @@ _GUESS_NODES = 256
 _SHARING_GATE, _MATCHING_GATE = 18, 19  # the gates before are by what the two guesses say
 
 
+class _State(Record):
+    line_end: int
+    done: int
+    line: int  # where it starts
+    above: int  # the position in the line before that is under way in this one
+    sharing: int  # whether the two have agreed so far
+    match: int  # the position that followed the last `matched` bytes before
+    matched: int
+    word: int
+    last_word: int
+    shape: int  # the sorts of the last few runs of bytes, a byte each
+    run: int
+
+
 class _Text(NamedTuple):
     """`latest` has the position that last followed each hash of a few bytes."""
 
-    state: Any
+    state: _State
     data: NDArray[np.uint8]
     keys: NDArray[np.int64]
     latest: NDArray[np.int64]
@@ -58,19 +73,7 @@ class TextModel:
     def code(self, channel: Channel, data: bytes, length: int) -> bytes:
         """Code `data`, whose `length` the decoder knows, and return it."""
         check_limit("unpacked bytes", length)
-        state = record(
-            line_end=self._line_end,
-            done=0,
-            line=0,  # where it starts
-            above=0,  # the position in the line before that is under way in this one
-            sharing=0,  # whether the two have agreed so far
-            match=0,
-            matched=0,
-            word=0,
-            last_word=0,
-            shape=0,
-            run=0,
-        )
+        state = _State(line_end=self._line_end)
         buffer = np.zeros(length, np.uint8)
         if not is_decoding(channel):
             buffer[:] = np.frombuffer(data, np.uint8)
@@ -130,11 +133,11 @@ def _find_keys(text: _Text, above: int, expected: int) -> None:
 @compiled(inline=True)
 def _code_byte(channel: Channel, mixer: Mixer, text: _Text, above: int, expected: int) -> int:
     state, byte = text.state, np.int64(text.data[text.state.done])
-    column = _scaled(state.done - state.line)
+    column = scaled(state.done - state.line)
     if state.sharing or state.matched >= _LONG_MATCH:
         guess = above if state.sharing else expected
         agreed = 0.0 if expected == _NO_BYTE else 1.0 if expected == above else -1.0
-        set_features(mixer, 0, (0.0, 0.0, 0.0, agreed, _scaled(state.matched), column))
+        set_features(mixer, 0, (0.0, 0.0, 0.0, agreed, scaled(state.matched), column))
         for context in range(_CONTEXTS):
             set_key(mixer, context, text.keys[context] + _GUESS_NODES + guess)
         set_key(mixer, 0, join(state.sharing, min(state.done - state.line, 30)))
@@ -145,7 +148,7 @@ def _code_byte(channel: Channel, mixer: Mixer, text: _Text, above: int, expected
     node = np.int64(1)
     for place in range(7, -1, -1):
         over, ahead = _leaning(above, node, place), _leaning(expected, node, place)
-        sure = _scaled(state.matched)
+        sure = scaled(state.matched)
         set_features(
             mixer, 0, (over * 1.0, over * 1.0 * state.sharing, ahead * sure, 0.0, sure, place / 4.0)
         )
@@ -158,11 +161,6 @@ def _code_byte(channel: Channel, mixer: Mixer, text: _Text, above: int, expected
 
 
 @compiled(inline=True)
-def _scaled(length: int) -> float:
-    return digits(length) / 4.0
-
-
-@compiled(inline=True)
 def _leaning(guess: int, node: int, place: int) -> int:
     """1 or -1 for the next bit of a guess that has been right so far, and otherwise 0."""
     if guess == _NO_BYTE or (guess + 256) >> (place + 1) != node:
@@ -171,7 +169,7 @@ def _leaning(guess: int, node: int, place: int) -> int:
 
 
 @compiled(inline=True)
-def _follow_lines(state: Any, byte: int, above: int) -> None:
+def _follow_lines(state: _State, byte: int, above: int) -> None:
     if byte == state.line_end:
         state.above, state.line, state.sharing = state.line, state.done, 1
     else:
@@ -180,7 +178,7 @@ def _follow_lines(state: Any, byte: int, above: int) -> None:
 
 
 @compiled(inline=True)
-def _follow_words(state: Any, byte: int) -> None:
+def _follow_words(state: _State, byte: int) -> None:
     """The shape is the last few runs of bytes of one sort, with each punctuation mark its own."""
     is_letter = ord("a") <= byte | 32 <= ord("z") or 128 <= byte < 255
     is_digit = ord("0") <= byte <= ord("9")

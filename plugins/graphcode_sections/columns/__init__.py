@@ -1,0 +1,113 @@
+"""Weights and attributes: each column of the edges or vertices is a section of its own."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphcode_core.protocols import DamagedFileError, Graph, hookimpl
+from graphcode_core.protocols.coders import Channel
+from graphcode_core.protocols.sections import Part, Section
+from graphcode_sections._union import code_each, pieces, sources_of
+from graphcode_sections.columns.alphabet import symbolised
+from graphcode_sections.columns.tables import Table, code_named, columns_of
+from graphcode_sections.mixing.integers import code_size, require
+from graphcode_sections.mixing.text import code_texts
+from graphcode_sections.mixing.training import Memory
+
+
+@dataclass(frozen=True)
+class Weights(Section):
+    """The weights of the edges.
+
+    Attributes:
+        edge: the name of their column, which `plan` finds.
+    """
+
+    name, needs, stage, skippable = "weights", ("weights",), 60, True
+    edge: str | None = None
+
+    def plan(self, parts: Sequence[Part]) -> list[Section]:
+        weights = {source.weight_name for source in sources_of(parts)}
+        return [Weights(name) for name in _uncoded(parts, "edge_columns") if name in weights]
+
+    def code(
+        self, channel: Channel, parts: Sequence[Part], statistics: dict[str, Any]
+    ) -> list[Part]:
+        return code_named(channel, parts, "edge_columns", self.edge or "", Memory(statistics))
+
+
+@dataclass(frozen=True)
+class Attributes(Section):
+    """The other columns of vertices, edges and graphs.
+
+    Attributes:
+        vertex, edge: the name of the column, which `plan` finds. With neither it keeps the columns
+            of the graphs, and the names of an edge table's columns of ends.
+    """
+
+    name, needs, stage, skippable = "attributes", ("attributes",), 70, True
+    vertex: str | None = None
+    edge: str | None = None
+
+    def arrange(self, graph: Graph) -> NDArray[np.integer] | None:
+        """By the first column, so that of vertices that look alike, the least value comes first."""
+        first = next(iter(graph.vertex_columns.values()), None)
+        return None if first is None else np.argsort(symbolised(first)[1], kind="stable")
+
+    def plan(self, parts: Sequence[Part]) -> list[Section]:
+        planned: list[Section] = [
+            Attributes(vertex=name) for name in _uncoded(parts, "vertex_columns")
+        ]
+        planned += [Attributes(edge=name) for name in _uncoded(parts, "edge_columns")]
+        has_rest = _uncoded(parts, "graph_columns") or any(
+            graph.end_columns for graph in sources_of(parts)
+        )
+        return [*planned, Attributes()] if has_rest else planned
+
+    def code(
+        self, channel: Channel, parts: Sequence[Part], statistics: dict[str, Any]
+    ) -> list[Part]:
+        memory = Memory(statistics)
+        if self.vertex is not None:
+            return code_named(channel, parts, "vertex_columns", self.vertex, memory)
+        if self.edge is not None:
+            return code_named(channel, parts, "edge_columns", self.edge, memory)
+        for name in code_texts(channel, _uncoded(parts, "graph_columns")):
+            parts = code_named(channel, parts, "graph_columns", name, memory.about(name))
+        return _code_end_columns(channel, parts)
+
+
+@hookimpl
+def graphcode_section() -> list[Section]:
+    return [Weights(), Attributes()]
+
+
+def _uncoded(parts: Sequence[Part], table: Table) -> list[str]:
+    names = (
+        name
+        for part in parts
+        if part.source is not None
+        for name in columns_of(part.source, table)
+        if name not in columns_of(part.known, table)
+    )
+    return list(dict.fromkeys(names))
+
+
+def _code_end_columns(channel: Channel, parts: Sequence[Part]) -> list[Part]:
+    """For each of the two ends, the place of its column in each graph, and the names."""
+    ends = [list(source.end_columns.items()) for source in sources_of(parts)]
+    counts = code_each(channel, list(map(len, ends)), len(parts))
+    names = code_texts(channel, [name for items in ends for name, _ in items])
+    require(min(counts) >= 0 and sum(counts) == len(names))
+    places = [
+        code_size(channel, place)
+        for place in [place for items in ends for _, place in items] or [0] * len(names)
+    ]
+    items = list(zip(names, places, strict=True))
+    return [
+        part.knowing(part.known.replace(end_columns=dict(items[share]))) if count else part
+        for part, count, share in zip(parts, counts, pieces(counts), strict=True)
+    ]
