@@ -1,13 +1,13 @@
 """Weights and attributes: each column of the edges or vertices is a section of its own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.protocols import DamagedFileError, Graph, hookimpl
+from graphcode_core.protocols import Graph, hookimpl
 from graphcode_core.protocols.coders import Channel
 from graphcode_core.protocols.sections import Part, Section
 from graphcode_sections._union import code_each, pieces, sources_of

@@ -1,4 +1,4 @@
-"""The forms of an edge column: a function of an end or of another column, a log's clock, or plain."""
+"""The forms of an edge column: plain, a log's clock, or a function of an end or another column."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -17,10 +17,10 @@ from graphcode_sections.columns.alphabet import (
     stacked,
     symbolised,
 )
-from graphcode_sections.columns.clues import EdgeTable, edge_clues, list_clues
+from graphcode_sections.columns.clues import EdgeTable, edge_clues
 from graphcode_sections.columns.helpers import Helper
 from graphcode_sections.columns.log import code_log
-from graphcode_sections.columns.values import Rows
+from graphcode_sections.columns.values import Rows, listed
 from graphcode_sections.mixing.integers import Int64s, code_size, require
 from graphcode_sections.mixing.symbols import Int32s, code_symbols
 from graphcode_sections.mixing.training import Memory
@@ -91,19 +91,14 @@ class EdgeRows(NamedTuple):
                 given, is_given = offers[twin - 1], shared
         fresh = firsts[~is_given]
         helpers = [helper.take(fresh) for helper in self.helpers]
-        rows = Rows(
-            self.empty,
-            len(fresh),
-            lambda first: list_clues(len(fresh), [*first, *helpers]),
-            self.memory.about("function"),
-        )
+        rows = listed(self.empty, len(fresh), helpers, self.memory.about("function"))
         values = stacked(
             [rows.code(channel, None if column is None else column.take(fresh)), given]
         )
         return values.take(np.argsort(np.argsort(is_given, kind="stable"))[key_of_row])
 
     def _is_log(self, column: Column, symbols: Int32s) -> bool:
-        """Whether records that are close in this column share ends, so much that a log is shorter."""
+        """Whether records with close values share ends so often that a log is shorter."""
         ticks = int(symbols.max())
         if ticks < _FEWEST_TICKS or ticks * _FULLEST_TICK < len(symbols):
             return False

@@ -40,7 +40,7 @@ class Helper(NamedTuple):
 
 
 def as_helper(candidate: Candidate) -> Helper:
-    """A hash depends on the value alone, so that what a model learned of it holds in other files."""
+    """A hash depends on the value alone, so that a trained model holds for other files."""
     alphabet, symbols = symbolised(candidate.column)
     values, counts = alphabet.values.values, alphabet.prior.counts
     if values.dtype == object:
@@ -93,7 +93,7 @@ def _binned(helper: Helper) -> Int32s:
 
 
 def _gain(symbols: Int32s, given: Int32s) -> int:
-    """About what `given` saves, if each symbol is first paid for in full under each of its values."""
+    """About what `given` saves, if under each of its values a new symbol costs as before."""
     counts, size = np.bincount(symbols, minlength=1), int(symbols.max(initial=0)) + 1
     pairs, together = np.unique(given.astype(np.int64) * size + symbols, return_counts=True)
     fresh = _log2(np.array([len(symbols)])) - _log2(counts)

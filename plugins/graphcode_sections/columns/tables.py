@@ -17,11 +17,11 @@ from graphcode_sections._union import (
     with_replaced,
 )
 from graphcode_sections.columns.alphabet import code_type, stacked
-from graphcode_sections.columns.clues import EdgeTable, list_clues, vertex_clues
+from graphcode_sections.columns.clues import EdgeTable, vertex_clues
 from graphcode_sections.columns.forms import EdgeRows
 from graphcode_sections.columns.helpers import Candidate, code_helpers
 from graphcode_sections.columns.matching import groups_of, in_known_order
-from graphcode_sections.columns.values import Rows
+from graphcode_sections.columns.values import Rows, listed
 from graphcode_sections.mixing.integers import code_flag
 from graphcode_sections.mixing.training import Memory
 
@@ -110,13 +110,7 @@ def _code_of_graphs(channel: Channel, task: _Task) -> tuple[Column, Sequence[Gra
     known = [*_shared(graphs, "graph_columns").values()] if len(graphs) > 1 else []
     known += [Column("integer", counts[0]), Column("integer", counts[1] - counts[0])]
     helpers = code_helpers(channel, column, list(map(Candidate, known)))
-    rows = Rows(
-        task.empty,
-        len(graphs),
-        lambda first: list_clues(len(graphs), [*first, *helpers]),
-        task.memory,
-    )
-    return rows.code(channel, column), graphs
+    return listed(task.empty, len(graphs), helpers, task.memory).code(channel, column), graphs
 
 
 def _code_of_vertices(channel: Channel, task: _Task) -> tuple[Column, Sequence[Graph]]:

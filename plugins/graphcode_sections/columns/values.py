@@ -19,7 +19,7 @@ from graphcode_sections.columns.alphabet import (
     translated,
 )
 from graphcode_sections.columns.clues import list_clues
-from graphcode_sections.columns.helpers import Candidate, Helper, as_helper
+from graphcode_sections.columns.helpers import Candidate, Helper, as_helper, code_helpers
 from graphcode_sections.mixing.integers import code_flag, require
 from graphcode_sections.mixing.symbols import Clues, Int32s, code_symbols
 from graphcode_sections.mixing.training import Memory
@@ -99,9 +99,12 @@ def _mirrors(column: Column | None) -> bool:
     return _FEWEST_MAGNITUDES < len(np.unique(np.abs(values))) < 0.95 * len(values)
 
 
-def code_column(channel: Channel, column: Column | None, length: int) -> Column:
-    """Code a column of which the decoder knows only the length, and return it."""
-    rows = Rows(
-        code_type(channel, column), length, lambda first: list_clues(length, first), Memory({})
-    )
-    return rows.code(channel, column)
+def code_column(channel: Channel, column: Column | None, length: int, *known: Column) -> Column:
+    """Code any column, given its length and other columns of its rows, and return it."""
+    helpers = code_helpers(channel, column, list(map(Candidate, known)))
+    return listed(code_type(channel, column), length, helpers, Memory({})).code(channel, column)
+
+
+def listed(empty: Column, length: int, helpers: Sequence[Helper], memory: Memory) -> Rows:
+    """The rows of a column that belongs to no edges or vertices."""
+    return Rows(empty, length, lambda first: list_clues(length, [*first, *helpers]), memory)

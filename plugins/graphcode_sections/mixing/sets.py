@@ -1,6 +1,5 @@
 """Codes for the distinct values of a column, or the names of vertices, in ascending order."""
 
-import os
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from graphcode_sections.mixing.text import code_texts
 Floats = NDArray[np.float64]
 
 _MOST_DIGITS = 18  # of a number in a text
+_FEWEST_NUMBERED = 3
 _MOST_PLACES = 22  # the powers of ten up to this are exact as floats
 _TOO_PRECISE = 1e15
 # The forms of a float: 0 to 44 are decimals with -22 to 22 places, and then come these.
@@ -53,7 +53,7 @@ def float_order(bits: Int64s) -> Int64s:
 
 
 def code_floats(channel: Channel, floats: Floats) -> Floats:
-    """Code ascending floats to the bit, as one set of integers for each form. Their number is known.
+    """Code a known number of ascending floats to the bit, as a set of integers for each form.
 
     Most were written with a few decimal digits, which say all that there is to say about them.
     """
@@ -112,13 +112,19 @@ class _Numbered(NamedTuple):
 
 
 def _numbered(texts: Sequence[str]) -> _Numbered | None:
-    prefix = os.path.commonprefix(list(texts)).rstrip("0123456789")
+    if len(texts) < _FEWEST_NUMBERED:
+        return None
+    prefix = texts[0].rstrip("0123456789")
     tails = [text[len(prefix) :] for text in texts]
     if not all(tail.isascii() and tail.isdigit() and len(tail) <= _MOST_DIGITS for tail in tails):
         return None
-    width = min(map(len, tails), default=0)
-    numbered = _Numbered(prefix, width, np.array(list(map(int, tails)), np.int64))
-    return numbered if len(texts) > 2 and numbered.texts() == list(texts) else None
+    numbered = _Numbered(prefix, min(map(len, tails)), np.array(list(map(int, tails)), np.int64))
+    return numbered if numbered.texts() == list(texts) else None
+
+
+def are_numbered(texts: Sequence[str]) -> bool:
+    """Whether `code_sorted_texts` takes them as numbers, which is fast."""
+    return _numbered(texts) is not None
 
 
 def sorted_texts(texts: set[str]) -> list[str]:

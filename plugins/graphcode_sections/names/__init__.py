@@ -26,16 +26,18 @@ class Names(Section):
     ) -> list[Part]:
         coder, coded = NameCoder(statistics), []
         for part in parts:
-            if part.places is None:
-                names = coder.decode(channel, part.known.vertices)
-                named = part.renumbered(np.argsort(decode_labels(channel, part.known, part.ties)))
+            if part.places is None or part.source is None:
+                coder.code(channel, None, part.known.vertices)
+                places = decode_labels(channel, part.known, part.ties)
             else:
-                named = part.renumbered(np.argsort(part.places))
-                names = named.source and named.source.names
-                coder.encode(channel, names)
-                encode_labels(channel, part.known, part.ties, part.places)
-            coded.append(named.knowing(named.known.replace(names=names)))
-        return coded
+                names, places = part.source.names, part.places
+                coder.code(
+                    channel, None if names is None else names[np.argsort(places)], len(places)
+                )
+                encode_labels(channel, part.known, part.ties, places)
+            coded.append(part.renumbered(np.argsort(places)))
+        named = zip(coded, coder.finish(channel), strict=True)
+        return [part.knowing(part.known.replace(names=names)) for part, names in named]
 
 
 @hookimpl

@@ -24,7 +24,9 @@ from graphcode_core.protocols.coders import (
     is_decoding,
 )
 from graphcode_core.protocols.sections import Adjacency, IntegerCoder
-from graphcode_sections.names.ranks import Numbers, all_unused, rank_of, take_label
+from graphcode_sections._fenwick import item_at, new_sums, sum_before, take_one
+
+Numbers = NDArray[np.int32]
 
 _PLAIN, _TIES, _LOCAL = range(3)
 _STRIDE = 1 << 15
@@ -116,7 +118,7 @@ def _code_labels(
         np.zeros(count, np.int32),
         np.full(32, _NONE, np.int32),
         labels,
-        all_unused(count),
+        new_sums(np.ones(count, np.int32)),
     )
     weights = np.zeros((_SITUATIONS, _SOURCES, 2, _BANDS))
     weights[:, _LEAST, 0, 0] = 1.0
@@ -150,7 +152,7 @@ def _find_ties(walk: _Walk) -> None:
 def _code_some(channel: Channel, walk: _Walk, mixture: _Mixture, stop: int) -> None:
     while walk.state.done < stop:
         vertex = _next_vertex(walk)
-        rank = 0 if is_decoding(channel) else rank_of(walk.unused, _wide(walk.labels[vertex]))
+        rank = 0 if is_decoding(channel) else sum_before(walk.unused, _wide(walk.labels[vertex]))
         mixture.state.choices = len(walk.labels) - walk.state.done
         if mixture.state.method == _PLAIN:
             rank = code_uniform(channel, rank, mixture.state.choices)
@@ -161,7 +163,8 @@ def _code_some(channel: Channel, walk: _Walk, mixture: _Mixture, stop: int) -> N
             rank = _code_rank(channel, mixture, rank)
             if mixture.state.method == _LOCAL:
                 _learn(mixture, rank)
-        walk.labels[vertex] = take_label(walk.unused, rank)
+        walk.labels[vertex] = label = item_at(walk.unused, rank)
+        take_one(walk.unused, label)
         _visit(walk, vertex)
 
 
@@ -200,7 +203,7 @@ def _label(walk: _Walk, vertex: int) -> int:
 @compiled(inline=True)
 def _bound(walk: _Walk, mixture: _Mixture, vertex: int) -> None:
     state = mixture.state
-    state.lowest = rank_of(walk.unused, _label(walk, walk.vertices[vertex].tied_to) + 1)
+    state.lowest = sum_before(walk.unused, _label(walk, walk.vertices[vertex].tied_to) + 1)
     if state.lowest >= state.choices:
         raise DamagedFileError("The labels are not valid.")
     state.ties = walk.ties[vertex]
@@ -227,7 +230,7 @@ def _find_guides(walk: _Walk, mixture: _Mixture, vertex: int) -> None:
     weights = mixture.weights[mixture.state.situation]
     for guide in range(_GUIDES):
         if guides[guide] != _NONE:
-            guides[guide] = rank_of(walk.unused, guides[guide])
+            guides[guide] = sum_before(walk.unused, guides[guide])
             for side in range(2):
                 for band in range(_BANDS):
                     so_far = mixture.totals[guide, side, band] + weights[guide, side, band]
