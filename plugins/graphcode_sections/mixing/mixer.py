@@ -17,11 +17,11 @@ from numpy.typing import NDArray
 from graphcode_core.protocols import Record, compiled
 from graphcode_core.protocols.coders import Channel, code_bit
 
-MOST_CONTEXTS = 26
+MOST_CONTEXTS = 28
 GATES = 32
 STRIDE = 1 << 15  # values that a kernel codes before it returns, so that Ctrl-C works
 
-_INPUTS = 80  # the features, two for each context, the prior and a constant
+_INPUTS = 96  # the features, two for each context, the prior and a constant
 _HIDDEN = 32
 HISTORIES = 128  # up to six answers behind a leading one
 _FEWEST_SLOT_BITS, _MOST_SLOT_BITS = 8, 20
@@ -258,7 +258,7 @@ def _linear_sum(network: Network, gate: int) -> float:
 
 @compiled(inline=True)
 def _update_linear(network: Network, gate: int, error: Single, rate: Single) -> None:
-    for row in range(_INPUTS):
+    for row in range(network.used):
         gradient = error * network.inputs[row]
         energy = network.energy[gate, row] * _RETAINED + (gradient * gradient + _TRICKLE)
         network.energy[gate, row] = energy
