@@ -5,6 +5,7 @@ from graphcode_core.graph import Column, Graph
 from graphcode_core.recipe.running import run
 from graphcode_core.registry import plugins, register
 from graphcode_core.testing import check
+from graphcode_core.testing.compiling import compile
 from graphcode_core.tree import Tree, build_tree
 from graphcode_tasks.compression.compress import Compressed, compress
 from graphcode_tasks.compression.decompress import decompress, verify
@@ -33,6 +34,7 @@ __all__ = [
     "Tree",
     "build_tree",
     "check",
+    "compile",
     "compress",
     "decompress",
     "experiment",

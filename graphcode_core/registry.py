@@ -4,7 +4,7 @@ import dataclasses
 import inspect
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
 from itertools import groupby
@@ -97,13 +97,15 @@ def get(kind: str, name: str) -> Any:
     return _load(kind, name)
 
 
-def installed(kind: str) -> Iterator[Any]:
+def installed(kind: str) -> list[Any]:
     """The plugins of one kind that load. The others draw a notice."""
+    working = []
     for name in names(kind):
         try:
-            yield get(kind, name)
+            working.append(get(kind, name))
         except PluginError as error:
             notice(str(error))
+    return working
 
 
 def resolve(kind: str, choice: PluginChoice) -> Any:
@@ -118,10 +120,6 @@ def resolve(kind: str, choice: PluginChoice) -> Any:
         if isinstance(options, Mapping | None):
             return configured(get(kind, name), options or {})
     raise GraphcodeError(f"Give the {kind} as NAME or {{NAME: {{OPTION: VALUE}}}}, not {choice!r}.")
-
-
-# TEMPORARY
-working = installed
 
 
 def options_of(plugin: Plugin) -> dict[str, Any]:

@@ -34,6 +34,16 @@ class Check(Task):
         return None if result.passed else f"'{result.name}' does not conform."
 
 
+class Compile(Task):
+    """Build every kernel ahead of use, for containers and clusters."""
+
+    name, inputs = "compile", "none"
+    function = "graphcode_core.testing.compiling:compile"
+
+    def failure(self, result: Any) -> str | None:
+        return "\n".join(result.failures) or None
+
+
 class ShowTree(Task):
     """Print the binary tree of a small graph, level by level."""
 
@@ -43,4 +53,4 @@ class ShowTree(Task):
 
 @hookimpl
 def graphcode_task() -> list[Task]:
-    return [Run(), Plugins(), Check(), ShowTree()]
+    return [Run(), Plugins(), Check(), Compile(), ShowTree()]

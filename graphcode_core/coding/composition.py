@@ -104,7 +104,7 @@ def _parts(choice: CoderChoice) -> Sequence[PluginChoice]:
 
 def compositions() -> list[Composition]:
     """Every working coder and composition, the simplest first."""
-    plugins = list(registry.installed("coder"))
+    plugins = registry.installed("coder")
     models = [plugin for plugin in plugins if isinstance(plugin, ContextModel)]
     models.sort(key=lambda model: (model.reach, getattr(model, "contexts", 0)))
     wrappers = [plugin for plugin in plugins if isinstance(plugin, Wrapper)]

@@ -1,13 +1,19 @@
 """Getting back what a `.gcz` file holds."""
 
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from graphcode_core.protocols import Graph, GraphcodeError
+from graphcode_core.protocols import Graph, GraphcodeError, notice
 from graphcode_core.protocols.engine import check_destination, decode, keep_words, load_model, write
-from graphcode_core.protocols.tasks import FilePath, Option, inheriting
+from graphcode_core.protocols.tasks import COMPRESSORS, FilePath, Option, check_output, inheriting
 from graphcode_tasks.compression.info import FileInfo, Packed, describe, opened
 from graphcode_tasks.compression.options import Format, ModelFile
+from graphcode_tasks.compression.originals import graph_of, restore_files, wants_bytes
+
+_Graphs = Graph | list[Graph]
 
 
 def _original_name(source: str) -> str:
@@ -15,7 +21,8 @@ def _original_name(source: str) -> str:
         return "-"
     if not Path(source).stem or Path(source).suffix.lower() != ".gcz":
         raise GraphcodeError(f"{source} does not end in .gcz. Name the file to write with -o.")
-    return source[: -len(".gcz")]
+    name = Path(source).with_suffix("")
+    return str(name.with_suffix("") if name.suffix.lower() in COMPRESSORS else name)
 
 
 def decompress(
@@ -31,16 +38,20 @@ def decompress(
 ) -> Graph | list[Graph]:
     """The graph in a `.gcz` file or its bytes, or the list of graphs in a collection.
 
+    A file made with `exact` writes the original's bytes to `output`, unless another format is
+    asked for. If that original is no graph, the result is an empty list.
+
     Args:
         source: a compressed file; - is standard input.
         output: a file to write to, such as graph.mtx; - is standard output. The command's
-            default is the input's name without .gcz.
+            default is the input's name without .gcz and an ending such as .gz.
         keep: restore only this much, in the words of compress. Columns left out are not decoded.
         model: the trained model, if one was used to compress.
         format: of the output, if its extension does not say.
         force: overwrite the output.
     """
-    return _decompress(source, output, keep=keep, model=model, format=format, force=force)[0]
+    graphs, _ = _decompress(source, output, keep=keep, model=model, format=format, force=force)
+    return graphs()
 
 
 def restore(source: Packed, **options: Any) -> FileInfo:
@@ -66,17 +77,41 @@ def _decompress(
     model: ModelFile = None,
     format: Format = None,
     force: bool = False,
-) -> tuple[Graph | list[Graph], FileInfo]:
-    if output is not None:
-        check_destination(output, format, force, source, model)
+) -> tuple[Callable[[], _Graphs], FileInfo]:
+    """Decode and write. The graphs come on demand, since an exact file may never need them."""
     words = None if keep is None else keep_words(keep)
     trained = None if model is None else load_model(model)
     with opened(source) as (container, size):
-        graphs = [part.known for part in decode(container, trained, keep=words)]
-    if words is not None:
-        graphs = [graph.keeping(words) for graph in graphs]
-    result = graphs[0] if container.graphs is None else graphs
+        figures = describe(container, size)
+        as_bytes = figures.exact and format is None and words is None
+        if output is not None and not as_bytes:
+            check_destination(output, format, force, source, model)
+        elif output is not None and not Path(output).is_dir():
+            check_output(output, force, source, model)
+        parts = decode(container, trained, keep=None if figures.exact else words)
+    if as_bytes and output is None:
+        return partial(graph_of, parts[0].files), figures
+    if as_bytes and output is not None and wants_bytes(parts[0].files, output):
+        with inheriting(source, time=True):
+            restore_files(parts[0].files, output, force)
+        return partial(_graph_if_any, parts[0].files), figures
+    known = parts[0].known if container.graphs is None else [part.known for part in parts]
+    graphs = _reduced(graph_of(parts[0].files) if figures.exact else known, words)
     if output is not None:
         with inheriting(source, time=True):
-            write(result, output, format=format, force=force)
-    return result, describe(container, size)
+            write(graphs, output, format=format, force=force)
+        if as_bytes:
+            notice(f"{output} holds the graph. For the same bytes, give the original's extension.")
+    return lambda: graphs, figures
+
+
+def _reduced(graphs: _Graphs, words: frozenset[str] | None) -> _Graphs:
+    if isinstance(graphs, list):
+        return graphs if words is None else [graph.keeping(words) for graph in graphs]
+    return graphs if words is None else graphs.keeping(words)
+
+
+def _graph_if_any(files: Mapping[str, bytes]) -> _Graphs:
+    with suppress(GraphcodeError):
+        return graph_of(files)
+    return []

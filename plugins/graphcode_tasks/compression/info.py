@@ -39,15 +39,22 @@ class FileInfo:
         """Of the whole file; None if it has no edge."""
         return 8 * self.bytes / self.edges if self.edges else None
 
+    @property
+    def exact(self) -> bool:
+        """Whether the original's bytes come back. The counts are then the encoder's guess."""
+        return "exact" in self.parts
+
     def to_dict(self) -> dict[str, Any]:
         figures = {field.name: getattr(self, field.name) for field in fields(FileInfo)}
-        return figures | {"bits_per_edge": self.bits_per_edge}
+        return figures | {"bits_per_edge": self.bits_per_edge, "exact": self.exact}
 
     def __str__(self) -> str:
+        if self.exact and not self.vertices:
+            return f"The original's bytes in {self.bytes:,} bytes, by a general coder"
         contents = [] if self.graphs is None else [counted(self.graphs, "graph")]
         contents += [counted(self.vertices, "vertex", "vertices"), counted(self.edges, "edge")]
         contents += [counted(self.loops, "loop")] if self.loops else []
-        contents += ["labels"] if self.labels else []
+        contents += ["the original's bytes"] if self.exact else ["labels"] if self.labels else []
         rate = f" ({self.bits_per_edge:.2f} bits per edge)" if self.edges else ""
         model = f", model {self.model}" if self.model else ""
         line = f"{', '.join(contents)} in {self.bytes:,} bytes{rate}, coder {self.coder}{model}"
