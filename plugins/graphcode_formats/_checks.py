@@ -1,6 +1,9 @@
 """Checks and messages that several readers share."""
 
+import io
+import warnings
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +36,7 @@ def check_count(what: str, declared: int, found: int) -> None:
 
 
 def numbers(fields: Sequence[str], line: int) -> NDArray[np.float64]:
-    """The fields as finite real numbers. Decimal commas are understood."""
+    """The fields as finite real numbers. Decimal commas and Fortran's 1D0 are understood."""
     try:
         values = np.array(fields, np.float64)
     except ValueError:
@@ -46,9 +49,24 @@ def numbers(fields: Sequence[str], line: int) -> NDArray[np.float64]:
     return values
 
 
+def number_columns(
+    text: str, types: Sequence[type], separator: str | None = None
+) -> list[NDArray[Any]] | None:
+    """The columns of a table, at C's speed. None unless every row has just these types."""
+    row = np.dtype([(str(place), kind) for place, kind in enumerate(types)])
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")  # NumPy only warns of an empty table or a rounded integer
+        try:
+            stream = io.BytesIO(text.encode("ascii"))
+            table = np.loadtxt(stream, row, comments=None, delimiter=separator, ndmin=1)
+        except (ValueError, Warning):
+            return None
+    return [np.ascontiguousarray(table[str(place)]) for place in range(len(types))]
+
+
 def _number(field: str) -> float:
     spelled = {"": "0", "false": "0", "true": "1"}.get(field.lower(), field)
     try:
-        return float(spelled.replace(",", "."))
+        return float(spelled.replace(",", ".").lower().replace("d", "e"))
     except ValueError:
         return np.nan

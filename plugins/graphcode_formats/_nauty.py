@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import Graph, GraphcodeError, check_limit
-from graphcode_core.protocols.formats import build_graph
+from graphcode_core.protocols.formats import Source, build_graph
 from graphcode_formats._checks import excerpt
 from graphcode_formats._rows import lines
 
@@ -21,14 +21,15 @@ _LINE = re.compile(
 Bits = NDArray[np.uint8]
 
 
-def read_graphs(text: str) -> Graph | list[Graph]:
+def read_graphs(source: Source) -> Graph | list[Graph]:
+    text = source.text
     check_limit("graphs", text.count("\n"))
     graphs, vertices = [], 0
     for line, _, content in lines(text):
         if re.fullmatch(r"\s*+(>>\w+6<<)?\s*+", content):
             continue
         try:
-            graphs.append(_decode(content.strip()))
+            graphs.append(_decode(content.strip(), source.keep))
         except GraphcodeError as error:
             raise GraphcodeError(f"Line {line}: {error}") from None
         vertices += graphs[-1].vertices
@@ -58,7 +59,7 @@ def to_bits(numbers: NDArray[np.integer], width: int) -> Bits:
     return np.unpackbits(numbers.astype(">u8")[:, None].view(np.uint8), axis=1)[:, 64 - width :]
 
 
-def _decode(content: str) -> Graph:
+def _decode(content: str, keep: frozenset[str]) -> Graph:
     match = _LINE.fullmatch(content)
     if not match:
         raise GraphcodeError(f"{excerpt([content])} is not graph6, sparse6 or digraph6. Remove it.")
@@ -70,7 +71,7 @@ def _decode(content: str) -> Graph:
     values = np.frombuffer(body.encode(), np.uint8) - _BIAS
     bits = np.unpackbits(values[:, None], axis=1)[:, 2:].ravel()
     if kind == ":":
-        return Graph(vertices, _sparse_pairs(vertices, bits))
+        return build_graph(_sparse_pairs(vertices, bits), range(vertices), keep=keep)
     needed = vertices**2 if kind else vertices * (vertices - 1) // 2
     if len(body) != -(-needed // 6):
         raise GraphcodeError(
@@ -80,7 +81,10 @@ def _decode(content: str) -> Graph:
     cells = np.flatnonzero(bits[:needed])
     if kind:
         return build_graph(
-            np.column_stack(np.divmod(cells, max(vertices, 1))), range(vertices), directed=True
+            np.column_stack(np.divmod(cells, max(vertices, 1))),
+            range(vertices),
+            directed=True,
+            keep=keep,
         )
     column_starts = np.arange(vertices).cumsum()
     columns = np.searchsorted(column_starts, cells, side="right")

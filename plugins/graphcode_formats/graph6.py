@@ -1,6 +1,6 @@
 """graph6: the upper triangle of each adjacency matrix as one line of text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -24,7 +24,10 @@ class Graph6(Format):
         return max(super().match(source), Match.SHAPE if fits else Match.NONE)
 
     def read(self, source: Source) -> Graph | list[Graph]:
-        return _nauty.read_graphs(source.text)
+        return _nauty.read_graphs(source)
+
+    def can_hold(self, graph: Graph, extension: str) -> Iterable[str]:
+        return (*self.holds, "directions", "loops") if extension == ".d6" else self.holds
 
     def write(self, graph: Graph, extension: str) -> Iterator[bytes]:
         if graph.vertices > _MAX_WRITTEN:
@@ -33,7 +36,12 @@ class Graph6(Format):
                 "Write .s6, which grows only with the edges."
             )
         if extension == ".d6":
-            raise GraphcodeError("digraph6 is read but not written. Write .g6 or .s6.")
+            cells = np.zeros((graph.vertices, graph.vertices), np.uint8)
+            cells[tuple(graph.records.T)] = 1
+            yield b"&" + _nauty.encode(
+                len(cells), (cells if graph.directed else cells | cells.T).ravel()
+            )
+            return
         lower, higher = graph.edges.T
         bits = np.zeros(graph.vertices * (graph.vertices - 1) // 2, np.uint8)
         bits[higher * (higher - 1) // 2 + lower] = 1

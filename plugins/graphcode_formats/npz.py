@@ -8,8 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.protocols import Graph, GraphcodeError, check_limit, hookimpl, notice
-from graphcode_core.protocols.formats import Format, Match, Source, build_graph
+from graphcode_core.protocols import Column, Graph, GraphcodeError, check_limit, hookimpl
+from graphcode_core.protocols.formats import Format, Match, Source, array_graph, build_graph
+from graphcode_formats._arrays import (
+    MatrixFormat,
+    load_array,
+    matrix_graph,
+    named_columns,
+    refusing,
+)
 from graphcode_formats._writing import name_texts
 
 _PARTS = {
@@ -22,27 +29,23 @@ _PARTS = {
 _PREFIXES = ("", "adj_", "adj_matrix.")  # the last two are usual in data sets for graph learning
 
 
-class Npz(Format):
-    """A SciPy sparse matrix, with an edge for each entry but zero."""
+class Npz(MatrixFormat):
+    """A SciPy sparse matrix with an edge for each entry but zero, or an array of edges."""
 
     name = "npz"
     extensions = (".npz",)
-    holds = ("names", "isolated vertices", "loops")
+    holds = (*MatrixFormat.holds, "names")
 
     def match(self, source: Source) -> Match:
         packed = source.data.startswith(b"PK") and b".npy" in source.data[:1000]
         return Match.SIGNATURE if packed else super().match(source)
 
     def read(self, source: Source) -> Graph:
-        try:
-            with zipfile.ZipFile(io.BytesIO(source.data)) as archive:
-                return _graph(_Arrays(archive))
-        except GraphcodeError:
-            raise
-        except Exception as error:  # NumPy and SciPy refuse malformed arrays in many ways
-            raise GraphcodeError(
-                f"It is not a valid sparse matrix ({error}). Save it with scipy.sparse.save_npz."
-            ) from None
+        with (
+            refusing("sparse matrix", "scipy.sparse.save_npz"),
+            zipfile.ZipFile(io.BytesIO(source.data)) as archive,
+        ):
+            return _graph(_Arrays(archive), source.keep)
 
     def write(self, graph: Graph, extension: str) -> Iterator[bytes]:
         matrix = graph.to_scipy()
@@ -65,56 +68,83 @@ class _Arrays:
     def load(self, name: str) -> NDArray[Any]:
         self.unread.discard(name)
         with self.archive.open(f"{name}.npy") as stream:
-            first_version = np.lib.format.read_magic(stream) == (1, 0)
-            header = (
-                np.lib.format.read_array_header_1_0
-                if first_version
-                else np.lib.format.read_array_header_2_0
-            )
-            shape, fortran_order, dtype = header(stream)
-            if dtype.hasobject:
-                raise GraphcodeError(
-                    f"The array '{name}' is pickled, which is unsafe. Save plain arrays."
-                )
-            return np.frombuffer(stream.read(), dtype).reshape(
-                shape, order="F" if fortran_order else "C"
-            )
+            return load_array(stream, name)
+
+    def take_columns(self, length: int, prefix: str = "") -> dict[str, Column]:
+        """The unread arrays that have a row for each of `length` things."""
+        columns = {}
+        for name in sorted(self.unread):
+            if name.startswith(prefix) and not name.startswith("attr_"):
+                found = named_columns(name.removeprefix(prefix), self._peek(name), length)
+                columns.update(found)
+                self.unread -= {name} if found else set()
+        return columns
+
+    def _peek(self, name: str) -> NDArray[Any]:
+        try:
+            return self.load(name)
+        except GraphcodeError:  # pickled
+            return np.empty(())
+        finally:
+            self.unread.add(name)
 
 
-def _graph(arrays: _Arrays) -> Graph:
-    matrix = _matrix(arrays)
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    height, width = matrix.shape
-    pairs = np.column_stack([matrix.row, matrix.col]).astype(np.int64)
-    names = arrays.load("names") if "names" in arrays.unread else None
-    dropped = ["weights"] * bool((matrix.data != 1).any()) + ["attributes"] * bool(arrays.unread)
-    if height != width:
-        notice(
-            f"The matrix is not square, so it is a bipartite graph: column 0 is vertex {height}."
+def _graph(arrays: _Arrays, keep: frozenset[str]) -> Graph:
+    if "edge_index" in arrays.unread:
+        return _from_edge_index(arrays, keep)
+    prefix = next((prefix for prefix in _PREFIXES if f"{prefix}shape" in arrays.unread), None)
+    if prefix is None and len(arrays.unread) == 1:
+        return array_graph(arrays.load(*arrays.unread), keep)
+    if prefix is None:
+        raise GraphcodeError(
+            "It holds no adjacency matrix and no edge_index. Save one with scipy.sparse.save_npz."
         )
-        pairs[:, 1] += height
+    matrix = _matrix(arrays, prefix)
+    height, width = matrix.shape
     count = height if height == width else height + width
+    names = arrays.load("names") if "names" in arrays.unread else None
     if names is not None and names.shape != (count,):
         raise GraphcodeError(f"There are {names.size} names for {count} vertices.")
-    labels = [] if names is None else list(map(str, names.tolist()))
+    columns = arrays.take_columns(count) if "attributes" in keep else {}
+    dropped = _rest(arrays, keep)
+    return matrix_graph(matrix, keep, names, vertex_columns=columns, dropped=dropped)
+
+
+def _from_edge_index(arrays: _Arrays, keep: frozenset[str]) -> Graph:
+    """The arrays as PyTorch Geometric names them."""
+    ends = arrays.load("edge_index")
+    if ends.ndim != 2 or 2 not in ends.shape or ends.dtype.kind not in "iu":
+        raise GraphcodeError(f"edge_index should be integers of shape (2, m), not {ends.shape}.")
+    pairs = ends.T if len(ends) == 2 else ends
+    counts = [int(arrays.load("num_nodes").item())] if "num_nodes" in arrays.unread else []
+    if not counts and "x" in arrays.unread:
+        counts = list(arrays.load("x").shape[:1])
+        arrays.unread.add("x")
+    wanted = bool({"weights", "attributes"} & keep)
+    of_edges = arrays.take_columns(len(pairs), "edge_") if wanted else {}
+    of_vertices = arrays.take_columns(counts[0]) if counts and "attributes" in keep else {}
+    dropped = ["weights"] * ("edge_weight" in arrays.unread)
+    arrays.unread.discard("edge_weight")
     return build_graph(
-        pairs, range(count), labels=labels, directed=height == width, dropped=dropped
+        pairs.astype(np.int64),
+        range(counts[0]) if counts else (),
+        directed=True,
+        mirrored=True,
+        dropped=dropped + _rest(arrays, keep),
+        keep=keep,
+        edge_columns=of_edges,
+        vertex_columns=of_vertices,
     )
 
 
-def _matrix(arrays: _Arrays) -> Any:
+def _rest(arrays: _Arrays, keep: frozenset[str]) -> list[str]:
+    return ["other arrays" if "attributes" in keep else "attributes"] * bool(arrays.unread)
+
+
+def _matrix(arrays: _Arrays, prefix: str) -> Any:
     """The archive's matrix as a `coo_array`."""
     from scipy import sparse
 
-    prefix = next((prefix for prefix in _PREFIXES if f"{prefix}shape" in arrays.unread), None)
-    if prefix is None:
-        dense = arrays.load(*arrays.unread) if len(arrays.unread) == 1 else np.empty(0)
-        if dense.ndim != 2 or dense.shape[0] != dense.shape[1]:
-            raise GraphcodeError(
-                "It holds no adjacency matrix. Save one with scipy.sparse.save_npz."
-            )
-        return sparse.coo_array(dense.astype(np.float32))
     height, width = map(int, arrays.load(f"{prefix}shape"))
     check_limit("vertices", max(height, width))
     layout = arrays.load("format").astype(str).item() if "format" in arrays.unread else "csr"

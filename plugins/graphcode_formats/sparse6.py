@@ -15,17 +15,17 @@ class Sparse6(Format):
     name = "sparse6"
     extensions = (".s6", ".sparse6")
     signature = r"\s*+>>sparse6<<"
-    holds = ("isolated vertices", "loops", "collections")
+    holds = ("isolated vertices", "loops", "repeats", "collections")
 
     def match(self, source: Source) -> Match:
         fits = _nauty.is_all_code(source.head) and source.head.lstrip().startswith(":")
         return max(super().match(source), Match.SHAPE if fits else Match.NONE)
 
     def read(self, source: Source) -> Graph | list[Graph]:
-        return _nauty.read_graphs(source.text)
+        return _nauty.read_graphs(source)
 
     def write(self, graph: Graph, extension: str) -> Iterator[bytes]:
-        pairs = graph.pairs()
+        pairs = graph.records
         lower, higher = pairs[np.lexsort(pairs.T)].T
         width = max(graph.vertices - 1, 1).bit_length()
         advance = np.diff(higher, prepend=0)
