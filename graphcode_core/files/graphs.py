@@ -1,14 +1,12 @@
 """Reading and writing graph files in any installed format."""
 
-import gzip
 import os
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import replace
 from fnmatch import fnmatch
 from pathlib import Path
-from typing import Any, BinaryIO
 
 from graphcode_core import registry
 from graphcode_core.errors import GraphcodeError
@@ -16,7 +14,8 @@ from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.files import detection
 from graphcode_core.files.fitting import Fitter
 from graphcode_core.files.output import FilePath, atomic_write, check_output, check_writable
-from graphcode_core.files.source import COMPRESSORS, shown
+from graphcode_core.files.packing import COMPRESSORS, compressing
+from graphcode_core.files.source import shown
 from graphcode_core.graph import Graph
 from graphcode_core.graph.words import FILE_COLUMN, Keep, keep_words
 from graphcode_core.protocols.formats import Format, Pieces
@@ -53,6 +52,8 @@ def read(
         reader = detection.choose_format(source, formats)
     with _about(shown(path), f" (read as {reader.name})"):
         found = reader.read(source)
+    with _about(shown(path)):
+        detection.tell_of_unread(source)
     if isinstance(found, Graph):
         return found.keeping(words)
     return [graph.keeping(words) for graph in found]
@@ -256,12 +257,6 @@ def _save_all(folder: Path, files: dict[str, Pieces | None], force: bool) -> Non
 
 
 def _save(path: FilePath, pieces: Iterable[str | bytes], force: bool) -> None:
-    with atomic_write(path, force) as file, _compressing(file, _suffixes(path)[1]) as stream:
+    with atomic_write(path, force) as file, compressing(file, path) as stream:
         for piece in pieces:
             stream.write(piece.encode() if isinstance(piece, str) else piece)
-
-
-def _compressing(file: BinaryIO, suffix: str) -> AbstractContextManager[Any]:
-    if suffix == ".gz":  # without a name or a time, so that equal graphs give equal files
-        return gzip.GzipFile("", "wb", 6, file, mtime=0)
-    return COMPRESSORS[suffix].open(file, "wb") if suffix else nullcontext(file)

@@ -11,7 +11,7 @@ import numpy as np
 from graphcode_core import registry
 from graphcode_core.errors import GraphcodeError, suggest
 from graphcode_core.files.graphs import read
-from graphcode_core.files.source import COMPRESSORS
+from graphcode_core.files.packing import COMPRESSORS
 from graphcode_core.graph import Graph
 from graphcode_core.graph.arrays import array_graph, from_edges, from_frame, is_edge
 from graphcode_core.graph.libraries import from_igraph, from_networkx, from_networkx_edges

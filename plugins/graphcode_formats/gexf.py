@@ -173,7 +173,8 @@ class _Elements:
     def declared(self) -> Iterator[str]:
         for mode, lines in self.declarations.items():
             if lines:
-                yield f'    <attributes class="{self.tag}" mode="{mode}">\n{lines}    </attributes>\n'
+                yield f'    <attributes class="{self.tag}" mode="{mode}">\n'
+                yield f"{lines}    </attributes>\n"
 
     def lines(self, opening: str, rows: NDArray[Any]) -> Iterator[str]:
         """`opening` is the start of a tag, with a "%s" for each value of a row."""

@@ -236,7 +236,8 @@ def _separate_columns(matrix: _Matrix, count: int) -> NDArray[np.bool_]:
         )
     if height != width:
         notice(
-            f"The matrix is not square, so it is a bipartite graph: column 1 is vertex {height + 1}."
+            "The matrix is not square, so it is a bipartite graph: "
+            f"column 1 is vertex {height + 1}."
         )
     check_limit("vertices", count)
     pairs[:, 1] += height
