@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from graphcode_core import GraphicalModelMDL
 from graphcode_core.feedback import collect_notices
-from graphcode_tables.cleaning import clean_table
+from graphcode_tables.pipeline import Pipeline
 from graphcode_tables.reading import read_table
 
 TABLES = [
@@ -35,7 +35,8 @@ MANY_COLUMNS = 100  # beyond this, the other methods get a smaller search so tha
 def split(path: Path) -> tuple[np.ndarray, np.ndarray]:
     """Training and held-out rows, both scaled as the training rows need."""
     with collect_notices():
-        samples = clean_table(read_table(path)).pooled()
+        table = Pipeline(missing="drop", transform="none").prepare(read_table(path))
+    samples = table.groups[None]
     training, held_out = train_test_split(samples, test_size=0.2, random_state=0)
     varying = np.ptp(training, axis=0) > 0
     training, held_out = training[:, varying], held_out[:, varying]

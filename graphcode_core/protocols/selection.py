@@ -82,10 +82,10 @@ class Trial(Protocol):
 
 
 class Criterion(Plugin, ABC):
-    """A score for candidate graphs. The lowest wins.
+    """A score for candidate graphs. The lowest wins, unless the criterion gives probabilities.
 
     Attributes:
-        estimators: the ones to use if the user names none.
+        estimators: the ones to use if the user names none. With probabilities it may be empty.
         stride: a path is walked in steps of this many penalties, then filled in near the best.
         patience: a path is left after this many denser graphs that fail to improve on its best.
     """
@@ -98,3 +98,11 @@ class Criterion(Plugin, ABC):
     @abstractmethod
     def score(self, trial: Trial) -> float:
         """Infinity rules the graph out. NaN or an exception is reported, and the graph skipped."""
+
+    def probabilities(self, trial: Trial) -> Matrix | None:
+        """Override this to give each pair's probability of being an edge; they decide the graph.
+
+        `trial` is the best of the search, or the empty graph if there are no estimators. The
+        result is symmetric, of shape (p, p). Its diagonal is ignored.
+        """
+        return None

@@ -1,27 +1,22 @@
 """Selecting the dependency graph of a table of numbers."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from graphcode_core import registry
-from graphcode_core.coding.composition import compose
+from graphcode_core.coding.length import graph_bits
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import notice
 from graphcode_core.graph import Graph
-from graphcode_core.protocols.plugin import Plugin
-from graphcode_core.registry import PluginChoice
-from graphcode_core.selection.completion import complete
-from graphcode_core.selection.predictive import PSEUDO_ROWS, prior_variances
+from graphcode_core.selection.gaussian import Likeliest, likeliest, predictive_precision
+from graphcode_core.selection.method import Method
+from graphcode_core.selection.probabilities import NoEdges, cut_for, probabilities_of
 from graphcode_core.selection.samples import Adjacency, Arranged, Matrix, arrange, one_thread
 from graphcode_core.selection.search import Candidate, search
-from graphcode_core.selection.trial import Problem, graph_of
-
-GraphCost = Literal["labelled", "structure"]
-DEFAULT_CODER = "degree+triangle"
+from graphcode_core.selection.trial import Attempt, Problem, graph_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,31 +27,54 @@ class Selection:
 
     Attributes:
         graph: vertex i is column i.
-        precision, covariance: shape (p, p). The completion of the sample covariance, with its
-            correlations shrunk by at most 4 / (N + 4) so that it exists for any graph.
-        partial_correlations: shape (p, p), zero off the graph and one on the diagonal.
+        probabilities: shape (p, p), that each pair is an edge. None if the criterion gives none.
         candidates: every graph that was scored, path by path with falling penalties.
-        chosen: the one with the lowest score.
+        chosen: the one with the lowest score, or the one that was cut from the probabilities.
         options: keyword arguments of `select_graph` that repeat the run, ready for JSON.
+        fitted: the graph's likeliest Gaussian, if `chosen` needed it.
     """
 
     graph: Graph
-    precision: Matrix
-    covariance: Matrix
-    partial_correlations: Matrix
+    probabilities: Matrix | None
     candidates: list[Candidate]
     chosen: Candidate
     options: dict[str, Any]
+    fitted: Likeliest | None
+    _table: Arranged
+    _adjacency: Adjacency  # of the arranged columns
+
+    @cached_property
+    def precision(self) -> Matrix:
+        """Shape (p, p). Its correlations are shrunk by at most 4 / (N + 4), to predict well."""
+        return _spread(self._table, self._standard / self._units)
+
+    @cached_property
+    def covariance(self) -> Matrix:
+        """The inverse of `precision`."""
+        with one_thread():
+            inverse = np.linalg.inv(self._standard)
+        return _spread(self._table, (inverse + inverse.T) / 2 * self._units)
+
+    @cached_property
+    def partial_correlations(self) -> Matrix:
+        """Those of `precision`: zero off the graph and one on the diagonal."""
+        roots = np.sqrt(self._standard.diagonal())
+        weights = np.where(self._adjacency, -self._standard / np.outer(roots, roots), 0.0)
+        return _spread(self._table, weights) + np.eye(self.graph.vertices)
+
+    @cached_property
+    def _standard(self) -> Matrix:
+        with one_thread():
+            return predictive_precision(self._table.samples, self._adjacency)
+
+    @property
+    def _units(self) -> Matrix:
+        deviations = self._table.deviations[self._table.columns]
+        return np.outer(deviations, deviations)
 
 
 def select_graph(
-    samples: ArrayLike,
-    *,
-    estimators: Sequence[PluginChoice] | None = None,
-    criterion: PluginChoice = "mdl",
-    coder: str = DEFAULT_CODER,
-    graph_cost: GraphCost = "labelled",
-    seed: int = 0,
+    samples: ArrayLike, *, pair_rows: Matrix | None = None, **options: Any
 ) -> Selection:
     """Find which columns of a table depend on each other directly.
 
@@ -64,71 +82,43 @@ def select_graph(
 
     Args:
         samples: finite numbers, shape (N, p).
-        estimators: the plugins that propose graphs. By default the criterion's own choice.
-        criterion: the plugin that scores them.
-        coder: the graph coder that gives a graph's bits.
-        graph_cost: whether a graph pays for its vertices' labels or only for its structure.
-        seed: for the order in which rows are coded or resampled.
+        pair_rows: shape (p, p), how many full rows the evidence on each pair is worth.
+        options: those of `Method`.
     """
-    judge = registry.resolve("criterion", criterion)
-    pool = _estimators(judge.estimators if estimators is None else estimators)
-    check_graph_cost(coder, graph_cost)
+    method = Method(**options)
     with one_thread():
-        table = arrange(samples, seed)
+        table = arrange(samples, method.seed, pair_rows)
         if constant := np.flatnonzero(table.deviations == 0).tolist():
             notice(f"Constant columns get no edges: {', '.join(map(str, constant))} (from 0).")
         if len(table.columns) == 0:
             raise GraphcodeError("Every column is constant, so there is nothing to relate.")
-        problem = Problem(table.samples, coder, graph_cost == "labelled", int(seed))
-        candidates, chosen, adjacency = search(problem, pool, judge)
-        model = _model(table, adjacency)
-    options = {
-        "estimators": [_as_choice(estimator) for estimator in pool],
-        "criterion": _as_choice(judge),
-        "coder": coder,
-        "graph_cost": graph_cost,
-        "seed": int(seed),
-    }
-    return Selection(*model, candidates, chosen, options)
-
-
-def check_graph_cost(coder: str, graph_cost: str) -> None:
-    """Fail before any fit if graphs cannot be measured this way."""
-    if graph_cost not in ("labelled", "structure"):
-        raise GraphcodeError(f"The graph cost is 'labelled' or 'structure', not {graph_cost!r}.")
-    compose(coder)
-
-
-def _estimators(choices: Sequence[PluginChoice]) -> list[Any]:
-    if isinstance(choices, str) or not isinstance(choices, Sequence) or not choices:
-        raise GraphcodeError(f"Give the estimators as a list of one or more, not {choices!r}.")
-    return [registry.resolve("estimator", choice) for choice in choices]
-
-
-def _as_choice(plugin: Plugin) -> PluginChoice:
-    options = {
-        option: list(value) if isinstance(value, tuple) else value
-        for option, value in registry.options_of(plugin).items()
-    }
-    return {plugin.name: options} if options else plugin.name
-
-
-def _model(table: Arranged, adjacency: Adjacency) -> tuple[Graph, Matrix, Matrix, Matrix]:
-    """The graph, precision, covariance and partial correlations, as the caller had the columns."""
-    samples, columns, deviations = table
-    scatter = samples.rows * samples.correlation + np.diag(PSEUDO_ROWS * prior_variances(samples))
-    standard = complete(
-        scatter / np.sqrt(np.outer(scatter.diagonal(), scatter.diagonal())), adjacency
+        problem = Problem(table.samples, method.coder, method.labelled, method.seed)
+        if method.estimators:
+            candidates, chosen, trial = search(problem, method.estimators, method.criterion)
+        else:
+            candidates, trial = [], Attempt(problem, NoEdges(), 0.0, None)
+        adjacency, probabilities, fitted = trial.fit.adjacency, None, None
+        if method.gives_probabilities:
+            probabilities = probabilities_of(method.criterion, trial)
+            cut = cut_for(probabilities, method.fdr)
+            adjacency, probabilities = probabilities > cut, _spread(table, probabilities)
+    arranged = graph_of(adjacency)
+    graph = Graph(len(table.deviations), table.columns[arranged.edges])
+    if method.gives_probabilities:
+        scores = np.zeros((table.samples.rows, graph.vertices))
+        scores[:, table.columns] = table.samples.values
+        fitted = likeliest(scores, graph, pair_rows)
+        stated = float(graph_bits(arranged, method.coder, method.labelled))
+        total, name = stated + fitted.bits, method.criterion.name
+        chosen = Candidate(name, cut, len(graph.edges), total, stated, fitted.bits)
+        candidates.append(chosen)
+    return Selection(
+        graph, probabilities, candidates, chosen, method.options, fitted, table, adjacency
     )
-    inverse = np.linalg.inv(standard)
-    units = np.outer(deviations[columns], deviations[columns])
-    roots = np.sqrt(np.diag(standard))
 
-    block = np.ix_(columns, columns)
-    precision, covariance, partial = np.zeros((3, len(deviations), len(deviations)))
-    precision[block] = standard / units
-    covariance[block] = (inverse + inverse.T) / 2 * units
-    partial[block] = np.where(adjacency, -standard / np.outer(roots, roots), 0.0)
-    np.fill_diagonal(partial, 1.0)
-    graph = Graph(len(deviations), columns[graph_of(adjacency).edges])
-    return graph, precision, covariance, partial
+
+def _spread(table: Arranged, matrix: Matrix) -> Matrix:
+    """A matrix of the arranged columns in the caller's order, with zeros for the constant ones."""
+    spread = np.zeros((len(table.deviations), len(table.deviations)))
+    spread[np.ix_(table.columns, table.columns)] = matrix
+    return spread

@@ -36,7 +36,7 @@ _LARGE_CORE = 200  # from here on, return to Python after every block so that Ct
 def data_bits(samples: ArrayLike, graph: Graph, seed: int = 0) -> float:
     """The bits that a table of shape (N, p) takes under a graph on its columns.
 
-    This is the `data_bits` that `select_graph` reports by default. It is a density's length for
+    This is the `data_bits` that the criterion `mdl` reports. It is a density's length for
     the standardised columns, so only differences between lengths mean anything. A constant
     column takes no bits.
     """
@@ -131,9 +131,12 @@ def _without_outliers(values: Matrix) -> Matrix:
 
     The others are coded as independent, at the same cost under every graph. One of them can cost
     thousands of bits more under one graph than another, so the shuffle would decide the result.
+    What is left is centred anew: rare items would otherwise all be constants below their means,
+    which a Gaussian about zero takes for perfect correlation.
     """
     extremes = np.abs(values).max(axis=1, initial=0.0).round(6)
-    return values[extremes <= max(_OUTLIER, np.median(extremes))]
+    tame = values[extremes <= max(_OUTLIER, np.median(extremes))]
+    return values if len(tame) == len(values) else tame - tame.mean(axis=0)
 
 
 def _growing_blocks(rows: int) -> list[int]:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,13 +23,17 @@ class Samples:
         values: shape (rows, columns). A constant column is all zeros.
         correlation: shape (columns, columns), with ones on the diagonal.
         rows, columns: how many there are.
+        pair_rows: shape (columns, columns), how many full rows the evidence on each pair is
+            worth, where cells were missing or coarse. None if it is `rows` for all.
+        effective_rows: the mean of that over the pairs.
     """
 
-    def __init__(self, values: ArrayLike) -> None:
+    def __init__(self, values: ArrayLike, pair_rows: Matrix | None = None) -> None:
         self.values, _ = _standardised(np.asarray(values, np.float64))
         self.rows, self.columns = self.values.shape
         self.correlation: Matrix = self.values.T @ self.values / self.rows
         np.fill_diagonal(self.correlation, 1.0)
+        self.pair_rows, self.effective_rows = pair_rows, effective_rows(self.rows, pair_rows)
         self.values.flags.writeable = self.correlation.flags.writeable = False
 
 
@@ -42,7 +45,13 @@ class Arranged(NamedTuple):
     deviations: Matrix  # of all the caller's columns; zero for a constant one
 
 
-def arrange(table: ArrayLike, seed: int) -> Arranged:
+def effective_rows(rows: int, pair_rows: Matrix | None) -> float:
+    if pair_rows is None or len(pair_rows) < 2:
+        return rows
+    return max(float(pair_rows.mean(where=~np.eye(len(pair_rows), dtype=bool))), 1.0)
+
+
+def arrange(table: ArrayLike, seed: int, pair_rows: Matrix | None = None) -> Arranged:
     """Standardise a table, sort its columns by content, and shuffle its rows from a sorted order.
 
     The sort keys are unchanged by reordering, shifting, scaling or negating columns and by
@@ -50,8 +59,6 @@ def arrange(table: ArrayLike, seed: int) -> Arranged:
     as ranks or coin flips, still differ. Rows tie if they are equal or opposite, which a
     zero-mean Gaussian cannot tell apart.
     """
-    if not isinstance(seed, Integral) or seed < 0:
-        raise GraphcodeError(f"The seed must be a whole number from 0 up, not {seed!r}.")
     values, deviations = _standardised(_checked(table))
     varying = np.flatnonzero(deviations)
     values = values[:, varying]
@@ -62,7 +69,10 @@ def arrange(table: ArrayLike, seed: int) -> Arranged:
     random = np.random.default_rng(seed)
     weighted = values * random.uniform(1, 2, len(order))
     rows = np.argsort(np.einsum("ij,ij->i", weighted @ correlation, weighted), kind="stable")
-    return Arranged(Samples(values[random.permutation(rows)]), varying[order], deviations)
+    columns = varying[order]
+    if pair_rows is not None:
+        pair_rows = pair_rows[np.ix_(columns, columns)]
+    return Arranged(Samples(values[random.permutation(rows)], pair_rows), columns, deviations)
 
 
 @contextmanager

@@ -9,7 +9,6 @@ from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import notice, progress
 from graphcode_core.protocols.selection import Criterion, Estimator, Fit
 from graphcode_core.registry import options_of
-from graphcode_core.selection.samples import Adjacency
 from graphcode_core.selection.trial import Attempt, Problem
 
 _DENSER = 1.05  # a graph counts against a path only if it has this many times the best's edges
@@ -28,6 +27,9 @@ class Candidate:
         edges: how many the graph has.
         score: the criterion's value, which for `mdl` is the sum of the next two. Lowest is best.
         graph_bits, data_bits: None if the criterion does not use code lengths.
+
+    A graph that was cut from probabilities has the criterion's name as its estimator, the cut as
+    its penalty, and the length of a two-part code as its score.
     """
 
     estimator: str
@@ -41,13 +43,13 @@ class Candidate:
 class Outcome(NamedTuple):
     candidates: list[Candidate]  # path by path, with falling penalties
     chosen: Candidate
-    adjacency: Adjacency
+    trial: Attempt
 
 
 class _Point(NamedTuple):
     step: int
     candidate: Candidate
-    fit: Fit
+    trial: Attempt
     start: Fit | None
 
 
@@ -71,7 +73,7 @@ def search(problem: Problem, estimators: Sequence[Estimator], criterion: Criteri
     for message in failures + leader.warnings():
         notice(message)
     candidates = [path.candidates[step] for path in paths for step in sorted(path.candidates)]
-    return Outcome(candidates, leader.best.candidate, leader.best.fit.adjacency)
+    return Outcome(candidates, leader.best.candidate, leader.best.trial)
 
 
 def _label(estimator: Estimator, pool: Sequence[Estimator]) -> str:
@@ -120,7 +122,7 @@ class _Path:
             if point is None:
                 misses += 1
             else:
-                start, misses = point.fit, 0
+                start, misses = point.trial.fit, 0
                 if point is self.best:
                     strikes = strikes + 1 if _trails(point, rival, _FAR_DENSER) else 0
                 elif point.candidate.score == math.inf or _trails(point, self.best, _DENSER):
@@ -135,7 +137,8 @@ class _Path:
         gap = self.criterion.stride
         while gap > 1 and (centre := self.best):
             gap = (gap + 1) // 2
-            for step, start in ((centre.step - gap, centre.start), (centre.step + gap, centre.fit)):
+            sides = (centre.step - gap, centre.start), (centre.step + gap, centre.trial.fit)
+            for step, start in sides:
                 if 0 <= step < len(self.penalties) and step not in self.candidates:
                     self.visit(step, start)
 
@@ -151,7 +154,7 @@ class _Path:
             self.failures.append(f"{stage} at penalty {penalty:.3g} ({_describe(error)})")
             return None
         candidate = Candidate(self.label, penalty, trial.edges, score, **trial.lengths)
-        point = _Point(step, candidate, trial.fit, start)
+        point = _Point(step, candidate, trial, start)
         if score < math.inf:
             self.candidates[step] = candidate
             if _beats(point, self.best):

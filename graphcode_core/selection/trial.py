@@ -54,7 +54,8 @@ class Attempt:
         codes = self._problem.codes
         if (pseudo_rows, blocks) not in codes:
             codes[pseudo_rows, blocks] = PredictiveCode(self.samples, pseudo_rows, blocks)
-        self.lengths["data_bits"] = codes[pseudo_rows, blocks].bits(self.fit.adjacency)
+        share = self.samples.effective_rows / self.samples.rows
+        self.lengths["data_bits"] = share * codes[pseudo_rows, blocks].bits(self.fit.adjacency)
         return self.lengths["data_bits"]
 
     def precision(self, refit: bool = False) -> Matrix:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from graphcode_core.protocols.selection import Trial
 
 
-def deviance(precision: NDArray[np.float64], moments: NDArray[np.float64], rows: int) -> float:
+def deviance(precision: NDArray[np.float64], moments: NDArray[np.float64], rows: float) -> float:
     """Minus twice the log-likelihood of rows with these second moments, less its constant."""
     log_determinant = 2 * np.log(np.diag(np.linalg.cholesky(precision))).sum()
     return float(rows * (np.vdot(precision, moments) - log_determinant))
@@ -14,5 +14,5 @@ def deviance(precision: NDArray[np.float64], moments: NDArray[np.float64], rows:
 
 def penalised_deviance(trial: Trial, per_edge: float, refit: bool) -> float:
     samples = trial.samples
-    fitted = deviance(trial.precision(refit), samples.correlation, samples.rows)
+    fitted = deviance(trial.precision(refit), samples.correlation, samples.effective_rows)
     return fitted + per_edge * trial.edges

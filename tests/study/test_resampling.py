@@ -7,7 +7,7 @@ from scipy.stats import multivariate_normal
 
 from graphcode_core.coding.length import graph_bits
 from graphcode_core.graph import Graph
-from graphcode_tables.cleaning import clean_table
+from graphcode_tables.pipeline import Pipeline
 from graphcode_tables.reading import read_table
 from graphcode_tasks.select import groups
 from graphcode_tasks.select.task import select
@@ -43,7 +43,8 @@ def test_size_means_and_variances_are_no_difference(chain):
 def test_a_shuffle_is_scored_exactly_as_true_groups_are(two_groups):
     frame = two_groups[["a", "b", "arm"]]
     [shuffled] = select(frame, group="arm", permutations=1, **QUICK).comparison.shuffled_bits_saved
-    pooled = clean_table(read_table(frame), group="arm").pooled()
+    table = Pipeline(group="arm").prepare(read_table(frame))
+    pooled = groups.pooled([table.complete(rows) for rows in table.groups.values()]).values
     dealt = pd.DataFrame(np.random.default_rng([0, groups._STREAM, 0]).permutation(pooled))
     again = select(dealt.assign(arm=frame["arm"].to_numpy()), group="arm", **QUICK)
     assert shuffled == pytest.approx(again.comparison.bits_saved)

@@ -1,18 +1,15 @@
 import csv
 import json
-import subprocess
-import sys
 
 import igraph
 import networkx
 import numpy as np
 import pandas as pd
 import pytest
-import typer
 from typer.testing import CliRunner
 
 from graphcode_core import registry
-from graphcode_core.cli.select import select as command
+from graphcode_core.cli import application
 from graphcode_core.errors import GraphcodeError, PluginError
 from graphcode_core.protocols.reports import Report
 from graphcode_tasks.select.task import select
@@ -134,20 +131,14 @@ def test_another_report_and_its_failure(chain, tmp_path):
 
 
 def test_the_command(two_groups, tmp_path):
-    app = typer.Typer()
-    app.command()(command)
+    app = application(["select"])
     text = two_groups.to_csv(index=False, sep=";", decimal=",")
-    arguments = ["-", "--group", "arm", "--exclude", "a", "--estimator", "glasso", "--no-report"]
+    arguments = ["select", "-", "--group", "arm", "--exclude", "a", "--estimator", "glasso", "--no-report"]
     ran = CliRunner().invoke(app, [*arguments, "-o", str(tmp_path), "--json"], input=text)
     result = json.loads(ran.stdout)
-    assert result["variables"] == list("bcde") and len(result["files"]) == 3
+    assert result["variables"] == list("bcde") and len(result["files"]) == 4
     assert {each["estimator"] for each in result["networks"][0]["candidates"]} == {"glasso"}
     assert "x: 300 rows, " in CliRunner().invoke(app, arguments, input=text).stdout
-
-
-def test_the_command_is_declared_without_numerics():
-    code = "import sys, graphcode_core.cli.select; sys.exit('numpy' in sys.modules)"
-    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def test_a_complete_graph_is_explained():

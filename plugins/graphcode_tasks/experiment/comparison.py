@@ -3,15 +3,11 @@
 import math
 from collections.abc import Sequence
 
-from graphcode_core import registry
-from graphcode_core.coding.length import graph_bits
-from graphcode_core.graph import Graph
-from graphcode_core.protocols.selection import Estimator, Fit
-from graphcode_core.selection.driver import DEFAULT_CODER, select_graph
-from graphcode_core.selection.samples import Samples, arrange, one_thread
-from graphcode_core.selection.search import Outcome, search
-from graphcode_core.selection.trial import Problem, graph_of
-from graphcode_tasks.experiment.generators import Draw, f1_score
+from graphcode_core.protocols import Graph
+from graphcode_core.protocols.selection import Estimator, Fit, Samples
+from graphcode_core.protocols.selector import Selection, arrange, graph_bits, select_graph
+from graphcode_core.protocols.tasks import resolve
+from graphcode_tasks.experiment.generators import Draw, f1_score, graph_of
 
 PAPER_GLASSO = {"glasso": {"step": 0.01}}
 PAPER_MDL = {"mdl": {"pseudo_rows": 0.0, "blocks": 10, "stride": 1, "patience": 10}}
@@ -28,18 +24,16 @@ def methods(coders: Sequence[str]) -> list[str]:
 
 def compare(drawn: Draw, coders: Sequence[str]) -> dict[str, float]:
     """The F1 of each method. All but the default share one glasso path and its data bits."""
-    with one_thread():
-        samples, columns, _ = arrange(drawn.samples, seed=0)
-        problem = Problem(samples, coder=DEFAULT_CODER, labelled=False, seed=0)
-        glasso = registry.resolve("estimator", PAPER_GLASSO)
-        floor = _WIDE_FLOOR if samples.rows < samples.columns else 0.0
-        grid = [penalty for penalty in glasso.penalties(samples) if penalty >= floor]
-        path = _StoredPath(glasso, samples, grid)
-        bic, ebic, mdl = (
-            search(problem, [path], registry.resolve("criterion", criterion))
-            for criterion in ("bic", "ebic", PAPER_MDL)
-        )
-        cv = _cross_validate(problem, [each for each in grid if each <= bic.chosen.penalty])
+    samples, columns, _ = arrange(drawn.samples, seed=0)
+    glasso = resolve("estimator", PAPER_GLASSO)
+    floor = _WIDE_FLOOR if samples.rows < samples.columns else 0.0
+    grid = [penalty for penalty in glasso.penalties(samples) if penalty >= floor]
+    path = _StoredPath(glasso, samples, grid)
+    bic, ebic, mdl = (
+        select_graph(drawn.samples, estimators=[path], criterion=criterion, graph_cost="structure")
+        for criterion in ("bic", "ebic", PAPER_MDL)
+    )
+    cv = _cross_validate(drawn, [each for each in grid if each <= bic.chosen.penalty])
 
     def f1_of(graph: Graph) -> float:
         return f1_score(Graph(drawn.graph.vertices, columns[graph.edges]), drawn.graph)
@@ -47,21 +41,21 @@ def compare(drawn: Draw, coders: Sequence[str]) -> dict[str, float]:
     graphs = {penalty: graph_of(fit.adjacency) for penalty, fit in path.fits.items()}
     return {
         "optimum": max(map(f1_of, graphs.values())),
-        "cv": f1_of(graph_of(cv.adjacency)),
-        "bic": f1_of(graphs[bic.chosen.penalty]),
-        "ebic": f1_of(graphs[ebic.chosen.penalty]),
+        "cv": f1_score(cv.graph, drawn.graph),
+        "bic": f1_score(bic.graph, drawn.graph),
+        "ebic": f1_score(ebic.graph, drawn.graph),
         **{coder: f1_of(_shortest(mdl, graphs, coder)) for coder in coders},
         "default": f1_score(select_graph(drawn.samples).graph, drawn.graph),
     }
 
 
-def _cross_validate(problem: Problem, grid: Sequence[float]) -> Outcome:
+def _cross_validate(drawn: Draw, grid: Sequence[float]) -> Selection:
     """It wants denser graphs than the BIC, so the grid may start there, and its curve is smooth."""
-    glasso = registry.resolve("estimator", {"glasso": {"grid": grid, "tolerance": _CV_TOLERANCE}})
-    return search(problem, [glasso], registry.resolve("criterion", {"cv": {"patience": 1}}))
+    glasso = {"glasso": {"grid": grid, "tolerance": _CV_TOLERANCE}}
+    return select_graph(drawn.samples, estimators=[glasso], criterion={"cv": {"patience": 1}})
 
 
-def _shortest(outcome: Outcome, graphs: dict[float, Graph], coder: str) -> Graph:
+def _shortest(outcome: Selection, graphs: dict[float, Graph], coder: str) -> Graph:
     """The graph that wins under another coder. Many lose on their data bits alone."""
     least, best = math.inf, outcome.chosen.penalty
     for data_bits, penalty in sorted(

@@ -4,13 +4,12 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
-from graphcode_core.errors import GraphcodeError, suggest
-from graphcode_core.graph import Graph
-from graphcode_core.selection.samples import Adjacency, Matrix
-from graphcode_core.selection.trial import graph_of
-from graphcode_tasks.experiment.shapes import SHAPES, Shape
+from graphcode_core.protocols import Graph, GraphcodeError, suggest
+from graphcode_tasks.experiment.shapes import SHAPES, Joined, Shape
 
+Matrix = NDArray[np.float64]
 Model = Literal["cycle", "ar1", "er", "hub", "noise", Shape]
 
 _CHAIN_WEIGHT = 0.45  # at 0.5 the precision is all but singular
@@ -47,6 +46,10 @@ def sampled(precision: Matrix, rows: int, random: np.random.Generator) -> Draw:
     noise = random.standard_normal((len(precision), rows))
     samples = np.linalg.solve(np.linalg.cholesky(precision).T, noise).T
     return Draw(samples, graph_of(precision != 0), precision)
+
+
+def graph_of(adjacency: Joined) -> Graph:
+    return Graph(len(adjacency), np.argwhere(np.triu(adjacency, 1)))
 
 
 def f1_score(found: Graph, truth: Graph) -> float:
@@ -90,7 +93,7 @@ def _hub(size: int, random: np.random.Generator) -> Matrix:
     return _definite((upper | upper.T) * (weights + weights.T) / 2)
 
 
-def weighted(joined: Adjacency, damping: float, random: np.random.Generator) -> Matrix:
+def weighted(joined: Joined, damping: float, random: np.random.Generator) -> Matrix:
     """A precision matrix for any graph, with the vertices shuffled.
 
     An edge weighs from 0.5 to 1, over the product of its ends' degrees to the power `damping`.

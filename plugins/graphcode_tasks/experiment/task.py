@@ -9,13 +9,18 @@ from pathlib import Path
 from statistics import fmean
 from typing import Annotated, Any, NamedTuple
 
-from graphcode_core.errors import GraphcodeError
-from graphcode_core.feedback import collect_notices, notice
-from graphcode_core.files.output import FilePath, atomic_write, check_writable
-from graphcode_core.parallel import check_jobs, parallel_map
+from graphcode_core.protocols import GraphcodeError, collect_notices, notice
 from graphcode_core.protocols.engine import compose
-from graphcode_core.protocols.tasks import Jobs, Option, Scheduler
-from graphcode_core.selection.driver import check_graph_cost
+from graphcode_core.protocols.tasks import (
+    FilePath,
+    Jobs,
+    Option,
+    Scheduler,
+    atomic_write,
+    check_jobs,
+    check_output,
+    parallel_map,
+)
 from graphcode_tasks.compression.choice import PAPER_CODERS
 from graphcode_tasks.experiment.comparison import compare, methods
 from graphcode_tasks.experiment.generators import Model, draw
@@ -93,13 +98,13 @@ def experiment(
         raise GraphcodeError("An experiment needs at least one model, one size and one draw.")
     check_jobs(jobs)
     for coder in coders:
-        check_graph_cost(coder, "structure")
+        compose(coder)
     seeds = range(seed, seed + draws)
     settings = [(model, columns, rows) for (columns, rows), model in product(sizes, models)]
     cases = dict.fromkeys(_Case(*setting, each) for each in seeds for setting in settings)
 
     log, table = Path(output) / "draws.jsonl", Path(output) / "table.md"
-    check_writable(table, force or log.exists())
+    check_output(table, force or log.exists())
     done = {} if force else _read_log(log)
     names = methods(coders)
     missing = [case for case in cases if not done.get(case, {}).keys() >= set(names)]

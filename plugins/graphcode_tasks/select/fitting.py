@@ -1,26 +1,17 @@
 """One selection, refitted and cut down to what comparing and resampling need."""
 
-import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from graphcode_core.coding.length import graph_bits
-from graphcode_core.feedback import collect_notices, notice
-from graphcode_core.graph import Graph
-from graphcode_core.selection.completion import complete
-from graphcode_core.selection.driver import Selection, select_graph
-from graphcode_core.selection.predictive import PSEUDO_ROWS
-from graphcode_core.selection.samples import one_thread
-from graphcode_core.wording import counted
-from graphcode_tables.scores import Samples, standardised
+from graphcode_core.protocols import Graph, collect_notices, counted, notice
+from graphcode_core.protocols.selector import Selection, graph_bits, likeliest, select_graph
+from graphcode_tables.prepared import Completed, standardised
+from graphcode_tables.scores import Matrix
 
-Method = Mapping[str, Any]  # the keyword arguments of `select_graph`
-
-_TRACE_OF_A_ROW = 0.01  # of independent columns, so that the likeliest fit always exists
+Options = Mapping[str, Any]  # of `select_graph`, with the defaults filled in
 
 
 class Model(NamedTuple):
@@ -31,25 +22,29 @@ class Model(NamedTuple):
     """
 
     correlations: csr_array  # partial, above the diagonal, with an entry for each edge
+    explained: Matrix  # the share of each column's variance that its neighbours account for
     bits: float  # of the graph, its weights and the rows
     notices: list[str]
 
+    def pairs(self) -> list[tuple[int, int]]:
+        return [(one, other) for one, other in np.transpose(self.correlations.nonzero()).tolist()]
 
-def select_model(samples: Samples, method: Method) -> tuple[Selection, Model]:
+
+def select_model(rows: Completed, options: Options) -> tuple[Selection, Model]:
     """The selection with its model. The notices are kept in the model, not given."""
     with collect_notices() as notices:
-        selection = select_graph(samples, **method)
-        model = fitted_model(samples, selection.graph, method, selection.chosen.graph_bits)
+        selection = select_graph(rows.values, pair_rows=rows.pair_rows, **options)
+        model = fitted_model(rows, selection.graph, options, selection)
     return selection, model._replace(notices=notices)
 
 
-def resampled_model(samples: Samples, method: Method) -> Model:
+def resampled_model(rows: Completed, options: Options) -> Model:
     """The model of some of the rows, in which a column may have turned constant."""
-    constant = np.ptp(samples, axis=0) == 0
+    constant = np.ptp(rows.values, axis=0) == 0
     if constant.all():
-        model = fitted_model(samples, Graph(samples.shape[1]), method)
+        model = fitted_model(rows, Graph(len(constant)), options)
     else:
-        _, model = select_model(samples, method)
+        _, model = select_model(rows, options)
     if constant.any():
         return model._replace(notices=["A column turned constant and got no edges."])
     return model
@@ -63,38 +58,18 @@ def sum_up_notices(models: list[Model], what: str) -> None:
 
 
 def fitted_model(
-    samples: Samples, graph: Graph, method: Method, stated: float | None = None
+    rows: Completed, graph: Graph, options: Options, selection: Selection | None = None
 ) -> Model:
-    """The model of a given graph. `stated` is the graph's bits, if they are known."""
+    """The model of a given graph. Its `selection` may have done some of the work already."""
+    stated = selection.chosen.graph_bits if selection else None
     if stated is None:
-        stated = graph_bits(graph, method["coder"], method["graph_cost"] == "labelled")
-    rows, size = samples.shape
-    with one_thread():
-        precision = _likeliest_precision(standardised(samples), graph)
-        log_determinant = np.linalg.slogdet(precision).logabsdet
+        stated = graph_bits(graph, options["coder"], options["graph_cost"] == "labelled")
     # A two-part code. The predictive one swings by thousands of bits with the row at which an
     # outlier arrives, which cancels between graphs on the same rows but not between groups.
-    bits = (
-        stated
-        + len(graph.edges) * math.log2(rows) / 2
-        + rows * (size * math.log(2 * math.pi * math.e) - log_determinant) / math.log(4)
-    )
+    fitted = selection.fitted if selection else None
+    precision, bits = fitted or likeliest(standardised(rows.values), graph, rows.pair_rows)
     one, other = graph.edges.T
-    roots = np.sqrt(np.diag(precision))
+    roots = np.sqrt(precision.diagonal())
     partial = -precision[one, other] / (roots[one] * roots[other])
-    return Model(csr_array((partial, (one, other)), (size, size)), float(bits), [])
-
-
-def _likeliest_precision(scores: Samples, graph: Graph) -> NDArray[np.float64]:
-    adjacency, scatter = graph.to_scipy().toarray().astype(bool), scores.T @ scores
-
-    def completed(pseudo_rows: float) -> NDArray[np.float64]:
-        moments = scatter / (len(scores) + pseudo_rows)
-        np.fill_diagonal(moments, 1.0)
-        return complete(moments, adjacency)
-
-    try:
-        return completed(_TRACE_OF_A_ROW)
-    except ArithmeticError:
-        notice("The columns are all but collinear, so the partial correlations were shrunk.")
-        return completed(PSEUDO_ROWS)
+    correlations = csr_array((partial, (one, other)), precision.shape)
+    return Model(correlations, np.maximum(1 - roots**-2, 0), float(stated + bits), [])

@@ -1,7 +1,8 @@
 """Comparing groups: a model each against one for all, and a permutation test of that.
 
 Each shuffle deals the rows into groups of the true sizes and repeats the whole selection. So
-whatever size alone does to a graph, it does to the shuffled groups too.
+whatever size alone does to a graph, it does to the shuffled groups too. A subject's rows
+move together, and a subject that is in several groups only has its labels swapped.
 """
 
 from collections import Counter
@@ -10,15 +11,15 @@ from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from graphcode_core.feedback import notice
-from graphcode_core.graph import Graph
-from graphcode_tables.cleaning import Table
-from graphcode_tables.scores import Samples, standardised
+from graphcode_core.protocols import Graph, collect_notices, notice
+from graphcode_tables.prepared import Completed, Prepared, standardised
+from graphcode_tables.scores import Samples
 from graphcode_tasks.select.fitting import (
-    Method,
     Model,
+    Options,
     fitted_model,
     resampled_model,
     sum_up_notices,
@@ -45,22 +46,23 @@ class _Split(NamedTuple):
 
 
 def compare(
-    table: Table,
+    table: Prepared,
+    parts: list[Completed],
     models: list[Model],
     shared: Graph,
-    method: Method,
+    options: Options,
     permutations: int,
     run: Callable[..., Iterator[_Split]],
 ) -> tuple[Comparison, EdgeFacts]:
     """The comparison of the groups' `models`, and each edge's `found_in` and `p_value`.
 
-    `shared` is the graph selected from all rows.
+    `parts` are the groups' rows, and `shared` is the graph selected from all rows.
     """
     groups = list(map(str, table.groups))
     sizes = [len(samples) for samples in table.groups.values()]
     _caution(sizes, permutations)
-    observed = _split(list(table.groups.values()), models, shared, method)
-    shuffle = partial(_shuffled, table.pooled(), sizes, shared, method)
+    observed = _split(parts, models, shared, options)
+    shuffle = partial(_shuffled, table, shared, options)
     splits = list(run(shuffle, range(permutations), label="Permuting")) if permutations else []
     shuffles = [split.models for split in splits]
     sum_up_notices([model for each in shuffles for model in each], "shuffled group")
@@ -69,7 +71,7 @@ def compare(
     facts = _edge_facts(models, shuffles)
 
     def named(model: Model, found_in: str) -> list[Pair]:
-        pairs = (pair for pair in _pairs(model) if facts[pair]["found_in"] == found_in)
+        pairs = (pair for pair in model.pairs() if facts[pair]["found_in"] == found_in)
         return [(table.variables[one], table.variables[other]) for one, other in pairs]
 
     comparison = Comparison(
@@ -104,21 +106,57 @@ def _caution(sizes: list[int], permutations: int) -> None:
         notice(f"So few permutations cannot give a p-value of {LEVEL}. Use 19 or, better, 199.")
 
 
-def _shuffled(
-    pooled: Samples, sizes: list[int], shared: Graph, method: Method, draw: int
-) -> _Split:
-    rows = np.random.default_rng([method["seed"], _STREAM, draw]).permutation(pooled)
-    parts = np.split(rows, np.cumsum(sizes)[:-1])
-    return _split(parts, [resampled_model(part, method) for part in parts], shared, method)
+def _shuffled(table: Prepared, shared: Graph, options: Options, draw: int) -> _Split:
+    random = np.random.default_rng([options["seed"], _STREAM, draw])
+    rows = np.concatenate(list(table.groups.values()))
+    sizes = [len(group) for group in table.groups.values()]
+    if table.subjects:
+        subjects = np.concatenate([table.subjects[group] for group in table.groups])
+        labels = _shuffled_labels(subjects, np.repeat(np.arange(len(sizes)), sizes), random)
+        dealt = [rows[labels == label] for label in range(len(sizes))]
+    else:
+        dealt = np.split(random.permutation(_in_own_order(rows)), np.cumsum(sizes)[:-1])
+    parts = [table.complete(group) for group in dealt]
+    return _split(parts, [resampled_model(part, options) for part in parts], shared, options)
 
 
-def _split(parts: list[Samples], models: list[Model], shared: Graph, method: Method) -> _Split:
+def _shuffled_labels(
+    subjects: NDArray[np.intp], labels: NDArray[np.intp], random: np.random.Generator
+) -> NDArray[np.intp]:
+    """Each row's new group. A block, the rows of one subject in one group, stays together.
+
+    The blocks of a subject swap labels among themselves, and so do all subjects' only blocks.
+    """
+    blocks, block_of = np.unique(np.column_stack([subjects, labels]), axis=0, return_inverse=True)
+    owners, old = blocks.T
+    pools = np.where(np.bincount(owners)[owners] == 1, -1, owners)
+    new = np.empty_like(old)
+    new[np.argsort(pools, kind="stable")] = old[np.lexsort([random.random(len(old)), pools])]
+    return new[block_of.ravel()]
+
+
+def pooled(parts: list[Completed]) -> Completed:
+    """The rows of all groups, each group standardised on its own."""
+    values = _in_own_order(np.concatenate([standardised(part.values) for part in parts]))
+    if all(part.pair_rows is None for part in parts):
+        return Completed(values, None)
+    counts = (len(part.values) if part.pair_rows is None else part.pair_rows for part in parts)
+    return Completed(values, np.asarray(sum(counts)))
+
+
+def _in_own_order(rows: Samples) -> Samples:
+    """Sorted by length, so that random draws do not depend on the names of the groups."""
+    return rows[np.argsort(np.nansum(rows**2, axis=1), kind="stable")]
+
+
+def _split(parts: list[Completed], models: list[Model], shared: Graph, options: Options) -> _Split:
     # Shuffled groups must be standardised and pooled anew, as the true ones were. Holding the
     # shared model fixed instead triples the false rejections when correlations are strong.
-    pooled = np.concatenate([standardised(part) for part in parts])
+    whole = pooled(parts)
     # An edge that the groups found and the search on all rows missed must not pass for a gain.
-    union = Graph(shared.vertices, [pair for model in models for pair in _pairs(model)])
-    shared_bits = min(fitted_model(pooled, graph, method).bits for graph in (shared, union))
+    union = Graph(shared.vertices, [pair for model in models for pair in model.pairs()])
+    with collect_notices():  # the selection on all rows has given them once
+        shared_bits = min(fitted_model(whole, graph, options).bits for graph in (shared, union))
     return _Split(models, shared_bits, sum(model.bits for model in models))
 
 
@@ -126,12 +164,8 @@ def _exceedances(observed: float, shuffled: list[float]) -> int:
     return sum(bool(value >= observed - _TIE) for value in shuffled)
 
 
-def _pairs(model: Model) -> list[tuple[int, int]]:
-    return [(one, other) for one, other in np.transpose(model.correlations.nonzero()).tolist()]
-
-
 def _edge_facts(models: list[Model], shuffles: list[list[Model]]) -> EdgeFacts:
-    counts = Counter(pair for model in models for pair in _pairs(model))
+    counts = Counter(pair for model in models for pair in model.pairs())
     words = {1: "one", len(models): "all"}
     facts: EdgeFacts = {pair: {"found_in": words.get(n, "some")} for pair, n in counts.items()}
     if shuffles:

@@ -1,15 +1,16 @@
 """What `select` returns."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import PurePath
 from statistics import fmean
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from graphcode_core.errors import GraphcodeError, suggest
-from graphcode_core.selection.search import Candidate
-from graphcode_core.wording import counted
+from graphcode_core.protocols import GraphcodeError, counted, suggest
+from graphcode_core.protocols.selector import Candidate
 
 LEVEL = 0.05
 _EDGES_SHOWN = 10
@@ -26,6 +27,8 @@ class Edge:
         p_value: with permutations, for its difference between groups, adjusted for all pairs.
         frequency: with bootstrap, the share of random halves of the rows that select it.
         lower, upper: with bootstrap, a 95% interval for the partial correlation.
+        probability: that the pair is an edge, if the criterion gives one.
+        interval: `lower` and `upper`, or without bootstrap Fisher's 95% interval given the graph.
     """
 
     source: str
@@ -36,6 +39,8 @@ class Edge:
     frequency: float | None = None
     lower: float | None = None
     upper: float | None = None
+    probability: float | None = None
+    interval: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,12 @@ class Network:
     Attributes:
         edges: the strongest first.
         candidates: every graph that was scored, `chosen` among them.
+        near_misses: the other pairs with a probability of 0.2 or more, the likeliest first. Their
+            partial correlations are those that they get if all of them are added.
+        predictability: the share of each variable's variance that its neighbours explain.
+        expected_influence: the sum of each variable's partial correlations, with their signs.
+        expected_false_edges: the sum over the edges of one less the probability.
+        probabilities: of all pairs, in the order of the study's variables.
     """
 
     group: str | None
@@ -52,6 +63,11 @@ class Network:
     edges: list[Edge]
     chosen: Candidate
     candidates: list[Candidate]
+    near_misses: list[Edge] = field(default_factory=list)
+    predictability: dict[str, float] = field(default_factory=dict)
+    expected_influence: dict[str, float] = field(default_factory=dict)
+    expected_false_edges: float | None = None
+    probabilities: NDArray[np.float64] | None = field(default=None, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -108,6 +124,8 @@ class Study:
         notices: all that was said about the data and the run.
         options: keyword arguments of `select` that repeat the run.
         files: the paths that were written.
+        group: the column that gave the groups.
+        labels: the longer labels that the file gives to variables.
     """
 
     source: str | None
@@ -121,12 +139,17 @@ class Study:
     options: dict[str, Any]
     versions: dict[str, str]
     files: list[str]
+    group: str | None = None
+    labels: dict[str, str] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain data, as in `result.json`."""
-        plain = asdict(self)
+        """Plain data, as in `result.json`. The probabilities of all pairs are left out."""
+        networks = [replace(network, probabilities=None) for network in self.networks]
+        plain = asdict(replace(self, networks=networks))
         for network in plain["networks"]:
-            network["edges"] = list(map(_known, network["edges"]))
+            del network["probabilities"]
+            for edges in ("edges", "near_misses"):
+                network[edges] = list(map(_known, network[edges]))
         if self.comparison:
             plain["comparison"] |= {
                 "verdict": self.comparison.verdict,
@@ -145,12 +168,32 @@ class Study:
             columns += ["group", "found_in"] + ["p_value"] * bool(self.comparison.permutations)
         if self.options["bootstrap"]:
             columns += ["frequency", "lower", "upper"]
-        rows = [
-            vars(edge) | {"group": network.group}
-            for network in self._networks(group)
-            for edge in network.edges
-        ]
-        return pd.DataFrame(rows, columns=columns)
+        if self.networks[0].probabilities is not None:
+            columns += ["probability"]
+        return _frame({each.group: each.edges for each in self._networks(group)}, columns)
+
+    def near_misses(self, group: str | None = None) -> pd.DataFrame:
+        """The likeliest pairs that are not edges, as in `near_misses.csv`."""
+        columns = ["source", "target", "partial_correlation"]
+        columns += ["group"] * bool(self.comparison) + ["probability"]
+        return _frame({each.group: each.near_misses for each in self._networks(group)}, columns)
+
+    def weights(self, group: str | None = None) -> pd.DataFrame:
+        """The matrix of partial correlations, zero off the graph. Groups are stacked."""
+        places = {name: place for place, name in enumerate(self.variables)}
+        matrices = {}
+        for network in self._networks(group):
+            matrices[network.group] = matrix = np.zeros((len(places), len(places)))
+            for edge in network.edges:
+                one, other = places[edge.source], places[edge.target]
+                matrix[one, other] = matrix[other, one] = edge.partial_correlation
+        return self._stacked(matrices)
+
+    def probabilities(self, group: str | None = None) -> pd.DataFrame:
+        """The matrix of every pair's probability of being an edge. Groups are stacked."""
+        if self.networks[0].probabilities is None:
+            raise GraphcodeError("This study's criterion gives no probabilities; the default does.")
+        return self._stacked({each.group: each.probabilities for each in self._networks(group)})
 
     def to_networkx(self, group: str | None = None) -> Any:
         """A `networkx.Graph`, or for all groups at once a `MultiGraph`.
@@ -176,6 +219,13 @@ class Study:
         graph.add_edges(list(zip(edges.pop("source"), edges.pop("target"), strict=True)), edges)
         return graph
 
+    def _stacked(self, matrices: dict[str | None, Any]) -> pd.DataFrame:
+        index = pd.Index(self.variables, name="variable")
+        frames = [pd.DataFrame(matrix, index, self.variables) for matrix in matrices.values()]
+        if len(frames) == 1:
+            return frames[0]
+        return pd.concat(frames, keys=list(matrices), names=["group"])
+
     def _weighted(self, group: str | None) -> pd.DataFrame:
         edges = self.to_pandas(group)
         return edges.assign(weight=edges["partial_correlation"].abs())
@@ -198,7 +248,7 @@ class Study:
             f"{len(self.variables):,} variables, {self.rows_used:,} of {self.rows_read:,} rows"
         ]
         if self.comparison:
-            lines += _group_lines(self.networks, self.comparison)
+            lines += _group_lines(self.group, self.networks, self.comparison)
         else:
             lines += _edge_lines(self.networks[0])
         if self.files:
@@ -207,28 +257,44 @@ class Study:
         return "\n".join(lines)
 
 
+def titled(column: str | None, group: str | None) -> str:
+    """A group as people would name it, such as "gender = 1"."""
+    return f"{column} = {group}" if column else str(group)
+
+
+def _frame(edges: dict[str | None, list[Edge]], columns: list[str]) -> pd.DataFrame:
+    rows = [vars(edge) | {"group": group} for group in edges for edge in edges[group]]
+    return pd.DataFrame(rows, columns=columns)
+
+
 def _gain(bits: float) -> str:
     return f"{'save' if bits > 0 else 'lose'} {abs(bits):,.0f} bits"
 
 
 def _known(fields: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in fields.items() if value is not None}
+    known = {name: value for name, value in fields.items() if value is not None}
+    return known | ({"interval": list(known["interval"])} if "interval" in known else {})
 
 
 def _edge_lines(network: Network) -> list[str]:
-    lines = [f"{counted(len(network.edges), 'edge')}, from {network.chosen.estimator}"]
-    lines += [
-        f"  {edge.partial_correlation:+.3f}  {edge.source} -- {edge.target}"
-        for edge in network.edges[:_EDGES_SHOWN]
-    ]
+    count = counted(len(network.edges), "edge")
+    if network.expected_false_edges is None:
+        lines = [f"{count}, from {network.chosen.estimator}"]
+    else:
+        missed = counted(len(network.near_misses), "other pair")
+        lines = [f"{count}, about {network.expected_false_edges:.1f} false; {missed} came close"]
+    for edge in network.edges[:_EDGES_SHOWN]:
+        sure = "" if edge.probability is None else f"  (probability {edge.probability:.2f})"
+        lines.append(f"  {edge.partial_correlation:+.3f}  {edge.source} -- {edge.target}{sure}")
     if len(network.edges) > _EDGES_SHOWN:
         lines.append(f"  and {len(network.edges) - _EDGES_SHOWN:,} weaker")
     return lines
 
 
-def _group_lines(networks: list[Network], comparison: Comparison) -> list[str]:
+def _group_lines(column: str | None, networks: list[Network], comparison: Comparison) -> list[str]:
     lines = [
-        f"  {network.group}: {network.rows:,} rows, {counted(len(network.edges), 'edge')}, "
+        f"  {titled(column, network.group)}: {network.rows:,} rows, "
+        f"{counted(len(network.edges), 'edge')}, "
         f"{len(comparison.only_edges[str(network.group)]):,} in no other group"
         for network in networks
     ]

@@ -10,20 +10,31 @@ from functools import partial
 
 import numpy as np
 
-from graphcode_tables.scores import Samples
-from graphcode_tasks.select.fitting import Method, Model, resampled_model, sum_up_notices
+from graphcode_core.protocols import notice
+from graphcode_tables.prepared import Prepared
+from graphcode_tasks.select.fitting import Model, Options, resampled_model, sum_up_notices
 
 _STREAM = 1  # keeps these draws apart from the permutations of the same seed
+_FEWEST_SUBJECTS = 6
 
 
 def edge_stability(
-    samples: Samples, model: Model, method: Method, draws: int, run: Callable[..., Iterator[Model]]
+    table: Prepared,
+    group: str | None,
+    model: Model,
+    options: Options,
+    draws: int,
+    run: Callable[..., Iterator[Model]],
 ) -> dict[tuple[int, int], dict[str, float]]:
     """Each edge's `frequency`, and the `lower` and `upper` ends of its 95% interval."""
     sources, targets = model.correlations.nonzero()
     if not draws or not len(sources):
         return {}
-    halves = list(run(partial(_half, samples, method), range(draws), label="Subsampling"))
+    by_subject = len(np.unique(table.subjects.get(group, []))) >= _FEWEST_SUBJECTS
+    if table.subjects and not by_subject:
+        notice("The subjects are too few to halve, so the intervals hold for these subjects only.")
+    half = partial(_half, table, group, by_subject, options)
+    halves = list(run(half, range(draws), label="Subsampling"))
     sum_up_notices(halves, "subsample")
     values = np.array([half.correlations[sources, targets] for half in halves])
     frequencies = (values != 0).mean(axis=0)
@@ -39,6 +50,13 @@ def edge_stability(
     }
 
 
-def _half(samples: Samples, method: Method, draw: int) -> Model:
-    random = np.random.default_rng([method["seed"], _STREAM, draw])
-    return resampled_model(random.permutation(samples)[: len(samples) // 2], method)
+def _half(
+    table: Prepared, group: str | None, by_subject: bool, options: Options, draw: int
+) -> Model:
+    random, rows = np.random.default_rng([options["seed"], _STREAM, draw]), table.groups[group]
+    if by_subject:
+        subjects = random.permutation(np.unique(table.subjects[group]))
+        half = rows[np.isin(table.subjects[group], subjects[: len(subjects) // 2])]
+    else:
+        half = random.permutation(rows)[: len(rows) // 2]
+    return resampled_model(table.complete(half), options)

@@ -13,6 +13,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from graphcode_core.protocols import GraphcodeError, Plugin, collect_notices, notice
 from graphcode_core.protocols.engine import compose
+from graphcode_core.protocols.selector import GraphCost, Method
 from graphcode_core.protocols.tasks import (
     FilePath,
     Jobs,
@@ -26,8 +27,6 @@ from graphcode_core.protocols.tasks import (
     parallel_map,
     resolve,
 )
-from graphcode_core.selection.driver import DEFAULT_CODER, GraphCost
-from graphcode_tables.cleaning import finite
 from graphcode_tables.pipeline import Pipeline, Transform
 from graphcode_tables.reading import read_table
 from graphcode_tables.steps.rows import Missing
@@ -49,9 +48,10 @@ def select(
     estimators: Annotated[
         Sequence[PluginChoice] | None, Option("--estimator", kind="estimator", panel=_METHOD)
     ] = None,
-    criterion: Annotated[PluginChoice, Option(kind="criterion", panel=_METHOD)] = "mdl",
-    coder: Annotated[str, Option(metavar="NAME", check=compose, panel=_METHOD)] = DEFAULT_CODER,
-    graph_cost: Annotated[GraphCost, Option(panel=_METHOD)] = "labelled",
+    criterion: Annotated[PluginChoice | None, Option(kind="criterion", panel=_METHOD)] = None,
+    fdr: Annotated[float | None, Option(metavar="Q", panel=_METHOD)] = None,
+    coder: Annotated[str | None, Option(metavar="NAME", check=compose, panel=_METHOD)] = None,
+    graph_cost: Annotated[GraphCost | None, Option(panel=_METHOD)] = None,
     group: Annotated[str | None, Option(metavar="COLUMN", panel=_CHECKS)] = None,
     permutations: Annotated[int, Option(metavar="K", panel=_CHECKS)] = 0,
     bootstrap: Annotated[int, Option(metavar="K", panel=_CHECKS)] = 0,
@@ -88,7 +88,10 @@ def select(
             "sklearn:wine".
         output: a folder for edges.csv, graph.graphml, result.json and the reports.
         estimators: the plugins that propose graphs. By default the criterion's own choice.
-        criterion: the plugin that chooses among them.
+        criterion: the plugin that judges them. By default "average", which gives each pair a
+            probability, or "mdl" if an estimator, a coder or a graph cost is named.
+        fdr: take the most edges whose expected share of false ones is at most this, in place of
+            those with a probability above one half.
         coder: the graph coder that gives a graph's bits.
         graph_cost: whether a graph pays for its vertices' labels or only for its structure.
         group: a column whose values part the rows into groups, which are then compared.
@@ -115,7 +118,7 @@ def select(
         encoding: the file's text encoding. By default this is detected.
         sheet: the sheet of a workbook. By default the visible one with the most numbers.
         reports: the report plugins that add files to `output`.
-        seed: for the coding order, the shuffles and the halves.
+        seed: for the sampling, the shuffles and the halves.
         jobs: how many processes to use; -1 is one per core. The result does not depend on it.
         scheduler: the address of a Dask scheduler to do the work on.
         force: overwrite existing files.
@@ -127,7 +130,18 @@ def select(
     if permutations and group is None:
         raise GraphcodeError("--permutations tests whether groups differ. Name them with --group.")
     renderers = chosen_reports(_as_list(reports))
-    files = [] if output is None else planned_files(Path(output), renderers, force)
+    method: dict[str, Any] = {
+        "estimators": estimators if estimators is None else _as_list(estimators),
+        "criterion": criterion,
+        "coder": coder,
+        "graph_cost": graph_cost,
+        "seed": seed,
+        "fdr": fdr,
+    }
+    probable = Method(**method).gives_probabilities
+    files = (
+        [] if output is None else planned_files(Path(output), renderers, force, probable, source)
+    )
 
     added = [resolve("step", choice) for choice in _as_list(steps)]
     parser = None if reader is None else resolve("table-reader", reader)
@@ -148,13 +162,6 @@ def select(
         "missing_code": _as_texts(missing_code),
         "levels": _as_texts(levels),
     }
-    method = {
-        "estimators": estimators if estimators is None else _as_list(estimators),
-        "criterion": criterion,
-        "coder": coder,
-        "graph_cost": graph_cost,
-        "seed": seed,
-    }
     draws = {"permutations": int(permutations), "bootstrap": int(bootstrap)}
     notices: list[str] = []
     with _recording(notices):
@@ -163,7 +170,7 @@ def select(
         )
     with _recording(notices):
         run = partial(parallel_map, jobs=jobs, scheduler=scheduler)
-        analysis = analyse(finite(table), method, run=run, **draws)
+        analysis = analyse(table, method, run=run, **draws)
     options = analysis.method | draws | cleaning | reading | plugins
     study = Study(
         source=os.fspath(source) if isinstance(source, str | os.PathLike) else None,
@@ -177,6 +184,8 @@ def select(
         options=options,
         versions=_versions(options),
         files=files,
+        group=table.group,
+        labels=table.labels,
     )
     if output is not None:
         with inheriting(source):

@@ -1,0 +1,91 @@
+"""A pair's prior odds of being an edge: logistic in the motifs that the edge would complete."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from graphcode_core.protocols import Record, compiled
+from graphcode_criteria.average.neighbourhoods import Matrix, Neighbourhoods
+
+Motifs = tuple[float, float, float, float, float, float, float]
+
+_COUNT = 7
+_FIRST_DEGREE = 2.0  # the mean degree that is expected before the table is seen
+_RIDGE = 0.3
+_SPARSITY = 2.0  # edges' worth of pull toward a sparser graph, which keeps noise free of them
+_LONGEST_STEP = 1.0
+_LEAST_CURVATURE = 0.25  # as a share of the error, lest one surprise throw the weights far
+
+
+class MotifPrior(Record):
+    """The weights, and the sums from which `learn_motifs` takes their next step."""
+
+    weights: Annotated[Matrix, np.float64, _COUNT]
+    resting: Annotated[Matrix, np.float64, _COUNT]  # what the ridge pulls them to
+    usual_degree: float  # on the scale of `hubness`
+    gradient: Annotated[Matrix, np.float64, _COUNT]
+    curvature: Annotated[Matrix, np.float64, (_COUNT, _COUNT)]
+
+
+def first_motif_prior(size: int) -> MotifPrior:
+    prior = MotifPrior(usual_degree=math.log1p(_FIRST_DEGREE))
+    prior.weights[0] = prior.resting[0] = math.log(_FIRST_DEGREE / size)
+    return prior
+
+
+def hubness(size: int) -> Matrix:
+    """For each degree, the log odds of one more edge under Laplace's rule, plus a constant."""
+    degrees = np.arange(size)
+    return np.log1p(degrees) - np.log1p(-degrees / size)
+
+
+@compiled(inline=True)
+def motifs_of(
+    graph: Neighbourhoods, scale: Matrix, prior: MotifPrior, one: int, other: int
+) -> Motifs:
+    """For two vertices that are not joined. `scale` is their `hubness`."""
+    degree, far_degree = graph.degrees[one], graph.degrees[other]
+    triangles = squares = 0
+    for place in range(degree):
+        neighbour = graph.members[one, place]
+        triangles += graph.joined[other, neighbour]
+        for far in range(far_degree):
+            squares += graph.joined[neighbour, graph.members[other, far]]
+    return (
+        1.0,
+        math.log(1 + triangles) if triangles else 0.0,
+        math.log(1 + squares) if squares else 0.0,
+        1.0 if triangles or squares else 0.0,
+        scale[max(degree, far_degree)] - prior.usual_degree,
+        scale[min(degree, far_degree)] - prior.usual_degree,
+        1.0 * (degree == 0) + (far_degree == 0),
+    )
+
+
+@compiled(inline=True)
+def prior_log_odds(prior: MotifPrior, motifs: Motifs) -> float:
+    total = 0.0
+    for which in range(_COUNT):
+        total += prior.weights[which] * motifs[which]
+    return total
+
+
+@compiled(inline=True)
+def tally_motifs(prior: MotifPrior, motifs: Motifs, probability: float, weight: float) -> None:
+    expected = 1 / (1 + math.exp(-prior_log_odds(prior, motifs)))
+    error = probability - expected
+    curvature = weight * max(expected * (1 - expected), _LEAST_CURVATURE * abs(error))
+    for which in range(_COUNT):
+        prior.gradient[which] += weight * error * motifs[which]
+        for another in range(_COUNT):
+            prior.curvature[which, another] += curvature * motifs[which] * motifs[another]
+
+
+def learn_motifs(prior: MotifPrior) -> None:
+    """One Newton step of the logistic regression of the probabilities on the motifs."""
+    prior.gradient[0] -= _SPARSITY
+    gradient = prior.gradient - _RIDGE * (prior.weights - prior.resting)
+    step = np.linalg.solve(prior.curvature + _RIDGE * np.eye(_COUNT), gradient)
+    prior.weights[:] += step / max(1.0, np.abs(step).max() / _LONGEST_STEP)
+    prior.gradient[:] = prior.curvature[:] = 0.0
