@@ -40,8 +40,10 @@ def explained(
     authored = [function for function in functions if not in_core(function.__module__)] or functions
     for name, kind in zip(kernel.__code__.co_varnames, arguments, strict=False):
         if "pyobject" in str(kind) or (str(kind).startswith("reflected") and not allocates):
-            rule = f"`{name}` is or holds a Python object, and compiled code takes only {_VALUES}"
-            return KernelError(f"{Place.of(authored[0].__code__)}: {rule}.")
+            return KernelError(
+                f"{Place.of(authored[0].__code__)}: `{name}` is or holds a Python object, and "
+                f"compiled code takes only {_VALUES}."
+            )
     for function in functions:
         for use in _uses(function):
             if rule := _broken_rule(use, text, allocates):

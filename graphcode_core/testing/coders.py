@@ -4,15 +4,18 @@ from dataclasses import replace
 from functools import partial
 
 from graphcode_core.coding.channel import counter
-from graphcode_core.coding.composition import Composition, compositions
+from graphcode_core.coding.composition import Composition, compose, compositions
 from graphcode_core.coding.container import unpack
 from graphcode_core.coding.length import structure_bits
+from graphcode_core.coding.encoding import encode
 from graphcode_core.graph import Graph
 from graphcode_core.graph.sources import as_list, load
 from graphcode_core.protocols.coders import ContextModel, WholeCoder, Wrapper
 from graphcode_core.testing.base import STORED, Checks, Material, require
 from graphcode_core.testing.coding import Coding, PlainRun, built_in, decodes_stored, partner_model
 from graphcode_core.testing.samples import sample_graphs
+
+_HUB = 1100  # a degree beyond the round sizes that an array might be given
 
 
 def coder_checks(plugin: ContextModel | Wrapper | WholeCoder, material: Material) -> Checks:
@@ -26,11 +29,11 @@ def coder_checks(plugin: ContextModel | Wrapper | WholeCoder, material: Material
     coding = Coding(
         plugin, coder, (), [Graph(each.vertices, each.edges) for each in samples + examples]
     )
-    plain = PlainRun(coding)
+    plain = PlainRun(coding, _batches(coding))
     early, checks = plain.checks(), Checks()
     if isinstance(plugin, ContextModel):
         early["contexts in range, one for each cell"] = plain.marks_validly
-        checks["same bytes as plain Python"] = plain.agrees_with_compiled
+        checks["same bytes as plain Python"] = partial(_compiles_faithfully, coding)
     checks["round trips"] = coding.round_trips
     checks["same bytes every time"] = coding.repeats
     checks["length as measured"] = partial(_measures_truly, coding)
@@ -42,8 +45,8 @@ def coder_checks(plugin: ContextModel | Wrapper | WholeCoder, material: Material
         )
     for other in compositions():
         if plugin.name in other.name.split("+") and other.name != coder.name:
-            role = "model" if isinstance(plugin, ContextModel) else "outer"
-            composed = replace(coding, coder=replace(other, **{role: plugin}))
+            plugins = [plugin if each.name == plugin.name else each for each in other.plugins]
+            composed = replace(coding, coder=compose(plugins))
             checks[f"round trips as {other.name}"] = composed.round_trips
     labelled = Coding(plugin, coder, built_in("section"), samples)
     name = stored_name(plugin.name, plugin.version)
@@ -54,6 +57,32 @@ def coder_checks(plugin: ContextModel | Wrapper | WholeCoder, material: Material
 def stored_name(name: str, version: int) -> str:
     """The name of a coder's stored file."""
     return f"{name}-v{version}.gcz"
+
+
+def _batches(coding: Coding) -> list[list[Graph]]:
+    """The graphs, and then a hub unless the compiled plugin checks its indices anyway."""
+    graphs = sorted(coding.graphs, key=_sameness)
+    star = Graph(_HUB + 1, [(leaf, _HUB) for leaf in range(_HUB)])
+    return [graphs] if isinstance(coding.plugin, ContextModel) else [graphs, [star]]
+
+
+def _sameness(graph: Graph) -> float:
+    """Edges per distinct degree: what a graph costs, over the variety that it brings."""
+    return len(graph.edges) / max(len(set(graph.degrees())), 1)
+
+
+def _compiles_faithfully(coding: Coding) -> None:
+    model = coding.plugin
+
+    class Plain(ContextModel):
+        name, contexts, compiled = model.name, model.contexts, False
+        mark_cells = staticmethod(model.mark_cells)
+
+    coders = coding.coder, Composition(None, Plain())
+    payloads = {unpack(encode(coding.graphs, coder).data).payload for coder in coders}
+    require(
+        len(payloads) == 1, "it marks other contexts as plain Python. Look for overflow or chance."
+    )
 
 
 def _measures_truly(coding: Coding) -> None:

@@ -22,8 +22,6 @@ from graphcode_core.testing.base import Checks, Material, Skipped, reason, requi
 from graphcode_core.testing.samples import draws
 from graphcode_core.testing.watching import Watch
 
-_HUB = 1100  # a degree beyond the round sizes that an array might be given
-
 
 @dataclass
 class Coding:
@@ -38,8 +36,9 @@ class Coding:
         return encode(source, self.coder, self.sections, model=model, verify=True).data
 
     def round_trips(self, model: Model | None = None) -> None:
-        for source in [*self.graphs, self.graphs]:
-            self.pack(source, model)
+        for graph in self.graphs:
+            self.pack(graph, model)
+        self.pack(self.graphs, model)
 
     def repeats(self) -> None:
         forward = [self.pack(graph) for graph in self.graphs]
@@ -76,12 +75,14 @@ class Coding:
 
 
 class PlainRun:
-    """Encodes and decodes as plain Python, once, for the checks that look at the result."""
+    """Encodes and decodes as plain Python, once, for the checks that look at the result.
 
-    def __init__(self, coding: Coding) -> None:
-        self._coding = coding
+    Each batch of graphs gets one run of the watch, and may be cut short.
+    """
+
+    def __init__(self, coding: Coding, batches: list[list[Graph]]) -> None:
+        self._coding, self._batches = coding, batches
         self._watch = Watch()
-        self._files: list[bytes] = []
         self._fatal: str | None = None
 
     def checks(self) -> Checks:
@@ -95,15 +96,6 @@ class PlainRun:
                 f"{place}: the context {context:.3g} would be cut down to {int(context)}. "
                 "Scale it to 0 to `contexts` - 1, and make it an int."
             )
-
-    def agrees_with_compiled(self) -> None:
-        if self._error:
-            raise Skipped("it fails as plain Python")
-        graphs = self._coding.graphs[: len(self._files)]
-        require(
-            self._files == list(map(self._coding.pack, graphs)),
-            "it marks other contexts as plain Python. Look for overflow or chance.",
-        )
 
     def guarded(self, checks: Checks) -> Checks:
         """Checks that run compiled code, unless it would overrun an array or not compile."""
@@ -123,20 +115,20 @@ class PlainRun:
 
     @cached_property
     def _error(self) -> Exception | None:
-        coding, watch = self._coding, self._watch
         try:
-            with watch.running():
-                for graph in coding.graphs:
-                    self._files.append(encode(graph, coding.coder, coding.sections).data)
-                    watch.decoding = True
-                    decode(unpack(self._files[-1]), at_hand=[coding.plugin])
-                    watch.decoding = False
-            with watch.running():
-                star = Graph(_HUB + 1, [(leaf, _HUB) for leaf in range(_HUB)])
-                encode(star, coding.coder, coding.sections)
+            for batch in self._batches:
+                with self._watch.running():
+                    for graph in batch:
+                        self._round_trip(graph)
         except Exception as error:
             return error
         return None
+
+    def _round_trip(self, graph: Graph) -> None:
+        coding, self._watch.decoding = self._coding, False
+        file = unpack(encode(graph, coding.coder, coding.sections).data)
+        self._watch.decoding = True
+        decode(file, at_hand=[coding.plugin])
 
     def _stays_in_bounds(self) -> None:
         if self._error and isinstance(root_cause(self._error), IndexError):
@@ -144,15 +136,13 @@ class PlainRun:
         self._require_a_whole_run()
 
     def _is_exact(self) -> None:
-        error = self._error
+        self._require_a_whole_run()
         for use in self._watch.inexact_uses():
             raise PluginError(
                 f"{use.place}: `{use.name}` differs between machines, and a file would then not "
                 "decode. What the decoder runs may use integers, + - * /, the square root, "
                 "and the `log2` and `exp2` of protocols.coders."
             )
-        if error:
-            self._require_a_whole_run()
 
     def _require_a_whole_run(self) -> None:
         if self._error:

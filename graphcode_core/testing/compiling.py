@@ -56,7 +56,7 @@ def compile(*, jobs: Jobs = -1) -> Compiled:
     folder = store.writable_folder()
     if folder is None:
         raise GraphcodeError("No cache folder is writable. Set NUMBA_CACHE_DIR to one that is.")
-    work, kernels, failures = list(_jobs()), set(), []
+    work, kernels, failures = list(_jobs()), set[str](), []
     outcomes = parallel_map(_perform, work, jobs=jobs, label="Compiling")
     for done, (job, (names, failure)) in enumerate(zip(work, outcomes, strict=True), 1):
         if names - kernels and not sys.stderr.isatty():  # a terminal has the bar
@@ -97,7 +97,8 @@ def _exercised(job: _Job) -> list[Plugin]:
     """Run a job's plugins on the kit's samples, and give them."""
     if job.kind == "coder":
         coder = compose(job.name)
-        encode(samples.sample_graphs()[-3:], coder, verify=True)
+        graphs = [graph.without_loops() for graph in samples.sample_graphs()]
+        encode(graphs, coder, verify=True)
         return [*coder.plugins]
     plugin = registry.get(job.kind, job.name)
     match job.kind:

@@ -93,8 +93,8 @@ def _outline(graph: Graph, expected: Graph, holds: set[str]) -> dict[str, object
     ends = [(labels[source], labels[target]) for source, target in graph.records]
     if not expected.directed:
         ends = [(min(pair), max(pair)) for pair in ends]
-    has_weights = expected.weight_name and graph.weight_name
-    weights = graph.edge_columns[graph.weight_name].tolist() if has_weights else []
+    weight_name = expected.weight_name and graph.weight_name
+    weights = graph.edge_columns[weight_name].tolist() if weight_name else []
     return {
         "vertices": sorted(labels) if "isolated vertices" in holds else None,
         "edges": Counter(ends),

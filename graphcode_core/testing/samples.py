@@ -42,7 +42,7 @@ def rich_graphs() -> list[Graph]:
     pairs = [(next(chance) % 12, next(chance) % 12) for _ in range(30)]
     ratings = [(next(chance) % 6, 6 + next(chance) % 5) for _ in range(16)]
     numbers = [number % 1000 for number in islice(chance, len(pairs))]
-    columns = {
+    columns: dict[str, list[object]] = {
         "time": [1_500_000_000 + 60 * row + number for row, number in enumerate(numbers)],
         "share": [number / 7 for number in numbers],
         "kind": [("friend", "colleague", None, "naïve")[number % 4] for number in numbers],

@@ -21,7 +21,7 @@ def section_checks(plugin: Section, material: Material) -> Checks:
     graphs = [*examples, *rich_graphs()]
     coding = section_coding(plugin, graphs, keep_words(plugin.needs))
     whole = section_coding(plugin, graphs, keep_words("all"))
-    plain = PlainRun(coding)
+    plain = PlainRun(coding, [[graph] for graph in coding.graphs])
     stored = f"{plugin.name}-section-v{plugin.version}.gcz"
     checks: Checks = {
         "round trips": coding.round_trips,

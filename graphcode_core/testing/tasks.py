@@ -2,6 +2,7 @@
 
 import copy
 import json
+from collections.abc import Callable
 from contextlib import chdir, suppress
 from functools import cache, partial
 from pathlib import Path
@@ -38,11 +39,15 @@ def report_checks(plugin: Report, material: Material) -> Checks:
         examples = [json.loads(path.read_bytes()) for path in material.examples]
         return examples or [_sample_result(registry.get("task", plugin.task))]
 
+    def on_each(check: Callable[[Report, Any], None]) -> None:
+        for result in results():
+            check(plugin, result)
+
     return {
-        "its task is installed": lambda: registry.get("task", plugin.task),
-        "gives its files and nothing else": lambda: [_renders(plugin, each) for each in results()],
-        "same bytes every time": lambda: [_repeats(plugin, each) for each in results()],
-        "escapes names": lambda: [_escapes(plugin, each) for each in results()],
+        "its task is installed": partial(registry.get, "task", plugin.task),
+        "gives its files and nothing else": partial(on_each, _renders),
+        "same bytes every time": partial(on_each, _repeats),
+        "escapes names": partial(on_each, _escapes),
     }
 
 

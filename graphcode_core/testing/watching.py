@@ -16,8 +16,7 @@ from graphcode_core.jit import interpreted
 from graphcode_core.jit.reading import Place, Use, in_core, uses
 from graphcode_core.testing.base import is_authored
 
-# Plain Python is slow, so a run ends after this many calls. A plugin's own count for more.
-_MOST_CALLS, _OWN_CALL = 600_000, 20
+_MOST_CALLS = 250_000  # in one run, since plain Python is slow
 
 # Their last digit differs between C libraries, and between processors under one library.
 _INEXACT = frozenset(
@@ -49,7 +48,7 @@ class Watch:
     @contextmanager
     def running(self) -> Iterator[None]:
         """Run the block, or as much of it as the calls allow."""
-        previous, self._calls, self.decoding = sys.gettrace(), 0, False
+        previous, self._calls = sys.gettrace(), 0
         sys.settrace(self._see)
         try:
             with interpreted(), np.errstate(all="ignore"), suppress(_Enough):
@@ -74,10 +73,10 @@ class Watch:
                 seen.update(source[0] for source in sources)
 
     def _see(self, frame: FrameType, event: str, argument: object) -> None:
+        self._calls += 1
         is_own = is_authored(frame)
-        self._calls += _OWN_CALL if is_own else 1
         if self._calls > _MOST_CALLS and (is_own or in_core(frame.f_globals.get("__name__"))):
-            raise _Enough
+            raise _Enough  # but not in the middle of a library's work
         if is_own and self.decoding and frame.f_code.co_name != "<module>":
             self._decoders[frame.f_code] = frame.f_globals
         if frame.f_code is mark.__code__ and frame.f_back and frame.f_locals["context"] % 1:
