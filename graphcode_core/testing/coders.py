@@ -13,7 +13,7 @@ from graphcode_core.graph.sources import as_list, load
 from graphcode_core.protocols.coders import ContextModel, WholeCoder, Wrapper
 from graphcode_core.testing.base import STORED, Checks, Material, require
 from graphcode_core.testing.coding import Coding, PlainRun, built_in, decodes_stored, partner_model
-from graphcode_core.testing.samples import sample_graphs
+from graphcode_core.testing.samples import rich_graphs, sample_graphs
 
 _HUB = 1100  # a degree beyond the round sizes that an array might be given
 
@@ -61,7 +61,8 @@ def stored_name(name: str, version: int) -> str:
 
 def _batches(coding: Coding) -> list[list[Graph]]:
     """The graphs, and then a hub unless the compiled plugin checks its indices anyway."""
-    graphs = sorted(coding.graphs, key=_sameness)
+    small = [Graph(graph.vertices, graph.edges) for graph in rich_graphs()[:3]]
+    graphs = small + sorted(coding.graphs, key=_sameness)
     star = Graph(_HUB + 1, [(leaf, _HUB) for leaf in range(_HUB)])
     return [graphs] if isinstance(coding.plugin, ContextModel) else [graphs, [star]]
 

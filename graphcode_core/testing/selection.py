@@ -121,7 +121,7 @@ def _applies_validly(step: Step, gaps: bool) -> None:
         values.columns.is_unique and all(isinstance(name, str) for name in values.columns),
         "the columns must have distinct names, which are text.",
     )
-    require(values.index.isin(cells.index).all(), "the rows must keep their index.")
+    require(values.index.isin(result.cells.index).all(), "each row must keep its index in `cells`.")
     if step.stage is not Stage.CELLS:
         are_floats = all(kind.kind == "f" for kind in values.dtypes)
         require(are_floats and not np.isinf(values).any(axis=None), "values must be finite or NaN.")
