@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 from graphcode_core.errors import GraphcodeError, PluginError
+from graphcode_core.feedback import collect_notices
 from graphcode_core.files.detection import defines
 from graphcode_core.files.fitting import Fitter
 from graphcode_core.files.graphs import read, write
@@ -48,40 +49,43 @@ def table_reader_checks(plugin: TableReader, material: Material) -> Checks:
 
 def reads_back(plugin: Format) -> None:
     """Write each sample that the format takes, and compare what is read."""
-    for graph, path in _written(plugin):
+    for graph, path, told in _written(plugin):
         expected = Fitter(plugin, path.suffix).fitted(graph)
         holds = set(plugin.can_hold(graph, path.suffix))
+        if expected.names is None or "names" in told:
+            holds.discard("names")
         [found] = as_list(read(path, format=plugin, keep="all"))
         wanted, got = _outline(expected, expected, holds), _outline(found, expected, holds)
         changed = " and ".join(part for part in wanted if wanted[part] != got[part])
         require(not changed, f"{graph} came back with other {changed}. See that `holds` is true.")
 
 
-def _written(plugin: Format) -> Iterator[tuple[Graph, Path]]:
-    """Each sample with its file, which lasts until the next. A format may refuse some."""
+def _written(plugin: Format) -> Iterator[tuple[Graph, Path, str]]:
+    """Each sample that the format takes, its file, which lasts until the next, and the notices."""
     extension, refusal, count = "".join(plugin.extensions[:1]), None, 0
     name = (plugin.main_file or f"*{extension}").replace("*", "sample")
     for graph in [*sample_graphs()[3:9], *rich_graphs()[1:]]:
         with TemporaryDirectory() as folder:
             try:
-                write(graph, Path(folder, name), format=plugin)
+                with collect_notices() as notices:
+                    write(graph, Path(folder, name), format=plugin)
             except GraphcodeError as error:
                 refusal = error
                 continue
             count += 1
-            yield graph, Path(folder, name)
+            yield graph, Path(folder, name), " ".join(notices)
     require(count, f"it writes none of the samples: {refusal}")
 
 
 def _last_written(plugin: Format) -> list[Source]:
     """The richest sample's file, with any that lie beside it."""
-    for _, path in _written(plugin):
+    for _, path, _ in _written(plugin):
         files = {each.name: Source(each.name, each.read_bytes()) for each in path.parent.iterdir()}
     return [Source(path.name, files[path.name].data, None, files.get, keep_words("all"))]
 
 
 def _writes_repeatably(plugin: Format) -> None:
-    first, second = ([path.read_bytes() for _, path in _written(plugin)] for _ in range(2))
+    first, second = ([path.read_bytes() for _, path, _ in _written(plugin)] for _ in range(2))
     require(first == second, "the same graph gave other bytes.")
 
 

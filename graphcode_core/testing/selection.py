@@ -11,11 +11,20 @@ import numpy as np
 
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices
-from graphcode_core.protocols.selection import Criterion, Estimator, Samples, Trial
+from graphcode_core.protocols.selection import Criterion, Estimator, Fit, Samples, Trial
 from graphcode_core.protocols.tables import Stage, Step, Table
 from graphcode_core.selection.driver import select_graph
 from graphcode_core.testing.base import Checks, Material, require
 from graphcode_core.testing.samples import chain
+
+
+class _Threshold(Estimator):
+    """Gives a criterion without estimators of its own something to score."""
+
+    name = "threshold"
+
+    def fit(self, samples: Samples, penalty: float, start: Fit | None) -> Fit:
+        return Fit(np.abs(samples.correlation) > penalty)
 
 
 def estimator_checks(plugin: Estimator, material: Material) -> Checks:
@@ -31,6 +40,7 @@ def criterion_checks(plugin: Criterion, material: Material) -> Checks:
     """The checks of a criterion."""
     return {
         "scores are numbers and repeatable": partial(_scores_validly, plugin),
+        "same result every time": partial(_selects_repeatably, plugin),
         "finds a chain": partial(_finds_chain, criterion=plugin),
     }
 
@@ -73,6 +83,15 @@ def _finds_chain(**choices: Any) -> None:
     require(links == graph.vertices - 1, "model selection with it misses edges of a plain chain.")
 
 
+def _selects_repeatably(criterion: Criterion) -> None:
+    first, second = (select_graph(chain(rows=40), criterion=criterion) for _ in range(2))
+    require(
+        first.graph.same_as(second.graph)
+        and (first.probabilities is None or np.allclose(first.probabilities, second.probabilities)),
+        "the same table gave two results. Draw any random choice from `trial.seed`.",
+    )
+
+
 def _scores_validly(criterion: Criterion) -> None:
     """The search passes over a score that fails, so keep its trials and score them again."""
     trials: list[Trial] = []
@@ -84,7 +103,7 @@ def _scores_validly(criterion: Criterion) -> None:
     watched = copy.copy(criterion)
     object.__setattr__(watched, "score", score)
     with suppress(GraphcodeError):
-        select_graph(chain(), criterion=watched)
+        select_graph(chain(), criterion=watched, estimators=criterion.estimators or [_Threshold()])
     require(trials, "it was never asked for a score. See that its `estimators` are installed.")
     for trial in trials[:: 1 + len(trials) // 4]:
         first, second = criterion.score(trial), criterion.score(trial)
