@@ -54,6 +54,7 @@ def reads_back(plugin: Format) -> None:
         holds = set(plugin.can_hold(graph, path.suffix))
         if expected.names is None or "names" in told:
             holds.discard("names")
+        expected = _without_columns(expected, told)
         [found] = as_list(read(path, format=plugin, keep="all"))
         wanted, got = _outline(expected, expected, holds), _outline(found, expected, holds)
         changed = " and ".join(part for part in wanted if wanted[part] != got[part])
@@ -87,6 +88,15 @@ def _last_written(plugin: Format) -> list[Source]:
 def _writes_repeatably(plugin: Format) -> None:
     first, second = ([path.read_bytes() for _, path, _ in _written(plugin)] for _ in range(2))
     require(first == second, "the same graph gave other bytes.")
+
+
+def _without_columns(graph: Graph, told: str) -> Graph:
+    """The graph less the columns that the user was told about."""
+    for part in ("edge_columns", "vertex_columns", "graph_columns"):
+        columns = getattr(graph, part)
+        untold = {name: columns[name] for name in columns if name not in told}
+        graph = graph.replace(**{part: untold})
+    return graph
 
 
 def _outline(graph: Graph, expected: Graph, holds: set[str]) -> dict[str, object]:

@@ -112,7 +112,7 @@ def _scores_validly(criterion: Criterion) -> None:
             f"`score` must give a number, or infinity to rule a graph out, and not {first!r:.40}.",
         )
         require(
-            math.isclose(first, second),
+            math.isclose(first, second, rel_tol=1e-3),  # a fit may start from an earlier one
             "the same graph got two scores. Draw any random choice from `trial.seed`.",
         )
 
