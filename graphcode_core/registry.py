@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
 from itertools import groupby
-from typing import Any, get_type_hints
+from types import UnionType
+from typing import Any, get_args, get_type_hints
 
 import pluggy
 
@@ -141,7 +142,8 @@ def configured(plugin: Any, options: Mapping[str, Any]) -> Any:
             hint = suggest(str(option), known) if known else "It takes none."
             raise GraphcodeError(f"{subject} has no option '{option}'. {hint}")
         expected = get_type_hints(type(plugin), include_extras=True)[option]
-        if type(value) is expected:  # which spares the slow import below
+        plain = get_args(expected) if isinstance(expected, UnionType) else [expected]
+        if type(value) in plain:  # which spares the slow import below
             checked[option] = value
             continue
         from pydantic import ConfigDict, TypeAdapter, ValidationError

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from graphcode_core import registry
@@ -14,7 +15,7 @@ def entry_of(plugin: Any) -> Entry:
     """A plugin's name and version, with its options, so that a new default changes no file."""
     settings = []
     for option, value in registry.options_of(plugin).items():
-        if value is None and getattr(type(plugin), option, ...) is None:
+        if value is None and _is_none_by_default(plugin, option):
             continue
         try:
             text = json.dumps({option: value}, separators=(",", ":"))
@@ -40,7 +41,9 @@ def plugin_of(kind: str, entry: Entry, at_hand: Sequence[Any] = ()) -> Any:
             f"The file needs version {entry.version} of the {kind} '{entry.name}', and version "
             f"{plugin.version} is installed. {remedy} in a release that has it."
         )
-    return registry.configured(plugin, entry.options)
+    unstored = [name for name in registry.options_of(plugin) if _is_none_by_default(plugin, name)]
+    blank = replace(plugin, **dict.fromkeys(unstored)) if unstored else plugin
+    return registry.configured(blank, entry.options)
 
 
 @contextmanager
@@ -52,6 +55,11 @@ def blaming(kind: str, name: str) -> Iterator[None]:
         raise
     except Exception as error:
         raise PluginError(f"The {kind} '{name}' failed: {_describe(error)}.") from error
+
+
+def _is_none_by_default(plugin: Any, option: str) -> bool:
+    """Such an option is not stored while it is None, which keeps a header short."""
+    return getattr(type(plugin), option, ...) is None
 
 
 def _refuse_unless_default(plugin: Any, option: str, value: Any) -> None:
