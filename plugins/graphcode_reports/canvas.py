@@ -12,6 +12,7 @@ INK = "#1c2430"
 MUTED = "#667085"
 POSITIVE = "#2166ac"
 NEGATIVE = "#d6452b"
+RING, TRACK = "#39465a", "#e6e9ef"  # of a gauge
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 SERIES = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#7f7f7f", "#000000")
 
@@ -30,6 +31,7 @@ _STYLE = {
     "xtick.color": MUTED,
     "ytick.color": MUTED,
     "legend.frameon": False,
+    "pdf.fonttype": 42,  # TrueType, which journals ask for
     "svg.fonttype": "none",
     "svg.hashsalt": "graphcode",  # the same result gives the same bytes
 }
@@ -56,13 +58,17 @@ def new_figure(width: float, height: float, layout: Any = "constrained") -> Any:
 def saved(figure: Any, file_format: str) -> bytes:
     """The figure as a file."""
     stream = io.BytesIO()
-    dots = min(150, (_MOST_PIXELS / figure.get_size_inches().prod()) ** 0.5)
+    dots = min(200, (_MOST_PIXELS / figure.get_size_inches().prod()) ** 0.5)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(stream, format=file_format, dpi=dots, metadata=_UNDATED.get(file_format))
     if file_format != "svg" and any("missing from font" in str(each.message) for each in caught):
         notice(f"The font of {file_format.upper()} figures lacks letters of some names. Use SVG.")
     return stream.getvalue()
+
+
+def sign_colour(value: float) -> str:
+    return NEGATIVE if value < 0 else POSITIVE
 
 
 def shortened(name: str, length: int) -> str:

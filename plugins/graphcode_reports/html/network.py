@@ -6,23 +6,42 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.collections import PathCollection
-from matplotlib.lines import Line2D
-from matplotlib.path import Path
 
+from graphcode_core.protocols import counted
 from graphcode_reports import canvas
+from graphcode_reports.html.colours import Colouring, Grouping, colouring
 from graphcode_reports.html.placement import place
 
 FONT = 12
 _LONGEST_LABEL = 26
 _BEND = 0.07  # a slight curve keeps an edge off the vertices in line with its ends
-_PIXELS_PER_INCH = 96
-_TITLE, _LEGEND = 34, 34
+_FEW_VERTICES = 80
+_RING = 0.2  # of a vertex's radius
+
+
+class Marks(NamedTuple):
+    """The size of every vertex, whose label is inside it if all labels fit."""
+
+    radius: float
+    drop: float  # from the centre to the label's baseline
+
+    @property
+    def ring(self) -> float:
+        return round(max(2, _RING * self.radius), 1)
+
+    @property
+    def has_room(self) -> bool:
+        return self.drop < self.radius
+
+    @property
+    def height(self) -> float:
+        return self.radius + max(self.radius, self.drop + FONT / 3) + 4
 
 
 class Vertex(NamedTuple):
     name: str
     label: str
+    colour: str
     x: float
     y: float
 
@@ -31,6 +50,7 @@ class Link(NamedTuple):
     ends: tuple[int, int]
     curve: list[list[float]]  # start, control point, end
     value: float
+    probability: float | None
     width: float
     opacity: float
     differs: bool  # some group lacks it
@@ -39,125 +59,107 @@ class Link(NamedTuple):
 class Panel(NamedTuple):
     title: str
     links: list[Link]  # the weakest first, so that the strongest lie on top
-    strengths: list[float]
     degrees: list[int]
-    radii: list[float]
+    strengths: list[float]
+    influences: list[float]
+    predictabilities: list[float]
 
 
 class Drawing(NamedTuple):
     width: float
     height: float
+    marks: Marks
+    colouring: Colouring
     vertices: list[Vertex]
     panels: list[Panel]  # one per group, all with the same layout and scales
+    largest: float  # the partial correlation of the widest link
 
 
-def drawing_of(result: Mapping[str, Any]) -> Drawing:
+def drawing_of(result: Mapping[str, Any], grouping: Grouping = "community") -> Drawing:
     """Lay out the union of the groups' networks."""
     names, networks = result["variables"], result["networks"]
     number = {name: vertex for vertex, name in enumerate(names)}
-    values = [
-        {(number[e["source"]], number[e["target"]]): e["partial_correlation"] for e in n["edges"]}
-        for n in networks
-    ]
-    groups_with = Counter(pair for group in values for pair in group)
-    weights = {pair: sum(abs(group.get(pair, 0)) for group in values) for pair in groups_with}
+    edges = [{(number[e["source"]], number[e["target"]]): e for e in n["edges"]} for n in networks]
+    sizes = [{pair: abs(e["partial_correlation"]) for pair, e in each.items()} for each in edges]
+    groups_with = Counter(pair for group in edges for pair in group)
+    weights = {pair: sum(group.get(pair, 0) for group in sizes) + 1e-6 for pair in groups_with}
+    colours = colouring(names, weights, grouping)
+
     labels = [canvas.shortened(name, _LONGEST_LABEL) for name in names]
-    centres, (width, height) = place(np.array([_width(label) for label in labels]), weights)
-    dots = centres - [0, FONT / 2]
-    largest = max([0.1, *(abs(value) for group in values for value in group.values())])
-    strengths = [_sums(group, len(names)) for group in values]
+    widths = np.array([text_width(label) for label in labels])
+    marks = _marks(widths)
+    boxes = np.maximum(widths + 8, 2 * marks.radius + 4)
+    centres, (width, height) = place(boxes, marks.height, weights)
+    dots = centres - [0, marks.height / 2 - marks.radius - 2]
+    largest = max([0.1, *(size for group in sizes for size in group.values())])
     panels = [
         Panel(
-            _title(network),
-            [
-                _link(pair, value, dots, largest, groups_with[pair] < len(networks))
-                for pair, value in sorted(group.items(), key=lambda item: abs(item[1]))
+            title=_title(result, network),
+            links=[
+                _link(pair, group[pair], dots, largest, groups_with[pair] < len(networks))
+                for pair in sorted(size, key=size.__getitem__)
             ],
-            strength.tolist(),
-            _sums(dict.fromkeys(group, 1), len(names)).astype(int).tolist(),
-            (2.5 + 3.5 * strength / (np.max(strengths) or 1)).round(1).tolist(),
+            degrees=_sums(dict.fromkeys(group, 1), len(names)).astype(int).tolist(),
+            strengths=_sums(size, len(names)).tolist(),
+            influences=[network["expected_influence"].get(name, 0.0) for name in names],
+            predictabilities=[network["predictability"].get(name, 0.0) for name in names],
         )
-        for network, group, strength in zip(networks, values, strengths, strict=True)
+        for network, group, size in zip(networks, edges, sizes, strict=True)
     ]
-    vertices = list(map(Vertex, names, labels, *dots.round(1).T.tolist()))
-    return Drawing(round(width), round(height), vertices, panels)
+    fills = map(colours.colour, range(len(names)))
+    vertices = list(map(Vertex, names, labels, fills, *dots.round(1).T.tolist()))
+    return Drawing(round(width), round(height), marks, colours, vertices, panels, largest)
 
 
-def _width(label: str) -> float:
+def group_name(result: Mapping[str, Any], network: Mapping[str, Any]) -> str | None:
+    """Such as "sex = female", or None without groups."""
+    return (
+        None if network["group"] is None else f"{result['options']['group']} = {network['group']}"
+    )
+
+
+def text_width(label: str) -> float:
     """A generous guess, since the reader's font is not known."""
     ems = (
         1 if unicodedata.east_asian_width(letter) in "WF" else 0.74 if letter.isupper() else 0.6
         for letter in label
     )
-    return FONT * sum(ems) + 8
+    return FONT * sum(ems)
+
+
+def link_width(share: float) -> float:
+    """The width of a link with this share of the largest partial correlation."""
+    return round(0.4 + 5.6 * share, 1)
+
+
+def _marks(widths: Any) -> Marks:
+    if len(widths) > _FEW_VERTICES:
+        return Marks(6, 6 + FONT)
+    if widths.max() <= 2.5 * FONT:
+        return Marks(max(17, round(widths.max() / 2 + 6)), FONT / 3)
+    return Marks(11, 11 + FONT)
 
 
 def _sums(values: Mapping[tuple[int, int], float], vertices: int) -> Any:
     sums = np.zeros(vertices)
     for pair, value in values.items():
-        sums[list(pair)] += abs(value)
+        sums[list(pair)] += value
     return sums
 
 
-def _title(network: Mapping[str, Any]) -> str:
-    edges = len(network["edges"])
-    size = f"{network['rows']:,} rows, {edges:,} edge{'' if edges == 1 else 's'}"
-    return size if network["group"] is None else f"{canvas.shortened(network['group'], 30)}: {size}"
+def _title(result: Mapping[str, Any], network: Mapping[str, Any]) -> str:
+    size = f"{network['rows']:,} rows, {counted(len(network['edges']), 'edge')}"
+    name = group_name(result, network)
+    return size if name is None else f"{canvas.shortened(name, 40)}: {size}"
 
 
-def _link(pair: tuple[int, int], value: float, dots: Any, largest: float, differs: bool) -> Link:
+def _link(
+    pair: tuple[int, int], edge: Mapping[str, Any], dots: Any, largest: float, differs: bool
+) -> Link:
     start, end = dots[list(pair)]
     control = (start + end) / 2 + _BEND * (end - start)[::-1] * [1, -1]
     curve = np.round([start, control, end], 1).tolist()
+    value = edge["partial_correlation"]
     share = abs(value) / largest
-    return Link(
-        pair, curve, value, round(0.5 + 4.5 * share, 1), round(0.25 + 0.65 * share, 2), differs
-    )
-
-
-def figure(drawing: Drawing) -> Any:
-    """The panels in a grid, above a legend."""
-    count = len(drawing.panels)
-    columns = int(np.ceil(np.sqrt(count)))
-    rows = -(-count // columns)
-    cell = np.array([max(drawing.width, 420), drawing.height + _TITLE])
-    size = cell * [columns, rows] + [0, _LEGEND]
-    whole = canvas.new_figure(size[0] / _PIXELS_PER_INCH, size[1] / _PIXELS_PER_INCH, layout=None)
-    axes = whole.add_axes((0, 0, 1, 1), xlim=(0, size[0]), ylim=(size[1], 0))
-    axes.axis("off")
-    for at, panel in enumerate(drawing.panels):
-        corner = cell * [at % columns, at // columns]
-        axes.text(*(corner + np.array([14, 24])), panel.title, size=11, weight="bold")
-        _draw(axes, drawing, panel, corner + np.array([(cell[0] - drawing.width) / 2, _TITLE]))
-    keys = [
-        Line2D([], [], color=canvas.POSITIVE, linewidth=2.5, label="positive"),
-        Line2D([], [], color=canvas.NEGATIVE, linewidth=2.5, label="negative"),
-        Line2D([], [], color=canvas.MUTED, linestyle="--", label="not in every group"),
-    ]
-    whole.legend(handles=keys if count > 1 else keys[:2], loc="lower center", ncols=3)
-    return whole
-
-
-def _draw(axes: Any, drawing: Drawing, panel: Panel, corner: Any) -> None:
-    points = 72 / _PIXELS_PER_INCH
-    links, steps = panel.links, [Path.MOVETO, Path.CURVE3, Path.CURVE3]
-    if links:
-        curves = PathCollection(
-            [Path(link.curve + corner, steps) for link in links],
-            facecolors="none",
-            edgecolors=[(colour(link.value), link.opacity) for link in links],
-            linewidths=[link.width * points for link in links],
-            linestyles=[(0, (4, 2)) if link.differs else "solid" for link in links],
-        )
-        axes.add_collection(curves, autolim=False)
-    dots = np.array([(vertex.x, vertex.y) for vertex in drawing.vertices]) + corner
-    areas = (2 * points * np.array(panel.radii)) ** 2
-    axes.scatter(*dots.T, areas, canvas.INK, edgecolors="white", linewidths=0.6, zorder=3)
-    paper = {"boxstyle": "round,pad=0.08", "color": "white", "alpha": 0.75, "linewidth": 0}
-    for vertex, (x, y) in zip(drawing.vertices, dots, strict=True):
-        axes.text(x, y + FONT + 5, vertex.label, size=FONT * points, ha="center", bbox=paper)
-
-
-def colour(value: float) -> str:
-    """The colour of a partial correlation's sign."""
-    return canvas.NEGATIVE if value < 0 else canvas.POSITIVE
+    opacity = round(min(0.15 + 1.3 * share, 0.9), 2)
+    return Link(pair, curve, value, edge.get("probability"), link_width(share), opacity, differs)

@@ -3,15 +3,16 @@
 import re
 from base64 import b64encode
 from collections.abc import Mapping
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
 import jinja2
-import numpy as np
 from markupsafe import Markup
 
 from graphcode_reports import canvas
-from graphcode_reports.html.network import FONT, Drawing
+from graphcode_reports.html.charts import by_strength, is_averaged
+from graphcode_reports.html.network import FONT, Drawing, group_name
 
 
 def render(result: Mapping[str, Any], drawing: Drawing, pictures: Mapping[str, bytes]) -> str:
@@ -23,13 +24,19 @@ def render(result: Mapping[str, Any], drawing: Drawing, pictures: Mapping[str, b
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"whole": "{:,.0f}".format, "signed": _signed, "prose": _prose}
-    strengths = np.sum([panel.strengths for panel in drawing.panels], axis=0)
+    environment.filters |= {
+        "whole": "{:,.0f}".format,
+        "signed": _signed,
+        "chance": _chance,
+        "prose": _prose,
+        "group_name": partial(group_name, result),
+    }
     return environment.get_template("page.html").render(
         result,
         title=PurePath(result["source"] or "the table").name,
         drawing=drawing,
-        by_strength=np.argsort(-strengths, kind="stable").tolist(),
+        by_strength=by_strength(drawing),
+        is_averaged=is_averaged(result),
         pairs=_pairs(result["networks"]),
         pictures={name: b64encode(svg).decode() for name, svg in pictures.items()},
         canvas=canvas,
@@ -39,6 +46,10 @@ def render(result: Mapping[str, Any], drawing: Drawing, pictures: Mapping[str, b
 
 def _signed(value: float) -> str:
     return f"{value:+.3f}".replace("-", "−") if value else "0"
+
+
+def _chance(probability: float) -> str:
+    return "> 0.99" if probability > 0.99 else f"{probability:.2f}"
 
 
 def _prose(text: str) -> Markup:

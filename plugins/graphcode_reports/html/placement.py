@@ -1,63 +1,71 @@
 """Placing labelled vertices so that neighbours are near and labels do not overlap."""
 
-import random
-
 import igraph
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from graphcode_reports.html.colours import Weights, communities, seeded
+
 Points = NDArray[np.float64]
 
-ROW = 30  # the height of a dot with its label, in pixels
-_ASPECT = 1.45
-_SMALLEST_AREA = 440 * 300
-_ROOM = 3.4  # the canvas has this many times the area of its labels
+_ASPECT = 1.4
+_SMALLEST_AREA = 480 * 340
+_ROOM = 5.5  # the canvas has this many times the area of its labels
 _MARGIN = 14
 _EVENING_ROUNDS = 4
+_COHESION = 4  # how much more an edge pulls inside a community than between two
+_MOST_TRIALS, _TRIED_VERTICES = 8, 500
+_CrowD = 150  # with so many vertices, room for the labels matters as much as true distances
 
 
-def place(widths: Points, weights: dict[tuple[int, int], float]) -> tuple[Points, Points]:
-    """The centre of each label of the given width, and the size of the canvas, in pixels."""
+def place(widths: Points, row: float, weights: Weights) -> tuple[Points, Points]:
+    """The centre of each box of the given width and height, and the canvas's size, in pixels."""
     linked = sorted({vertex for pair in weights for vertex in pair})
-    area = max(_SMALLEST_AREA, _ROOM * ROW * widths.sum())
+    crowding = len(linked) / (len(linked) + _CrowD)
+    area = max(_SMALLEST_AREA, _ROOM * (1 - crowding / 2) * row * widths.sum())
     size = np.sqrt([area * _ASPECT, area / _ASPECT])
     points = np.zeros((len(widths), 2))
     top = 0.0
     if linked:
         size[1] *= max(0.5, len(linked) / len(widths))
-        rough = _spread(_forces(linked, weights))
-        points[linked] = _separated(_evened(rough * size, size), widths[linked])
-        top = points[linked, 1].max() + 1.5 * ROW
-    _shelve(points, widths, np.setdiff1d(np.arange(len(widths)), linked), top, size[0])
-    points -= [(points[:, 0] - widths / 2).min(), points[:, 1].min() - ROW / 2]
-    corner = np.array([(points[:, 0] + widths / 2).max(), points[:, 1].max() + ROW / 2])
+        rough = _spread(_forces(linked, weights), crowding) * size
+        points[linked] = _separated(_evened(rough, size, crowding), widths[linked], row)
+        top = points[linked, 1].max() + 1.5 * row
+    _shelve(points, widths, np.setdiff1d(np.arange(len(widths)), linked), (size[0], row), top)
+    points -= [(points[:, 0] - widths / 2).min(), points[:, 1].min() - row / 2]
+    corner = np.array([(points[:, 0] + widths / 2).max(), points[:, 1].max() + row / 2])
     return points + _MARGIN, corner + 2 * _MARGIN
 
 
-def _forces(vertices: list[int], weights: dict[tuple[int, int], float]) -> Points:
-    graph = igraph.Graph(n=len(vertices), edges=np.searchsorted(vertices, list(weights)).tolist())
-    strengths = np.array(list(weights.values())) + 1e-6
-    igraph.set_random_number_generator(random.Random(0))
-    try:
-        layout = graph.layout_fruchterman_reingold(
-            weights=(strengths / strengths.mean()).tolist(), grid=len(vertices) > 1500
-        )
-    finally:
-        igraph.set_random_number_generator(random)
-    return np.array(layout.coords)
+def _forces(vertices: list[int], weights: Weights) -> Points:
+    """The best of a few Fruchterman-Reingold layouts: that with the shortest strong edges."""
+    ends = np.searchsorted(vertices, list(weights))
+    graph = igraph.Graph(n=len(vertices), edges=ends.tolist())
+    membership = np.array(communities(vertices[-1] + 1, weights))[np.array(list(weights))]
+    pulls = np.array(list(weights.values())) * np.where(np.ptp(membership, axis=1), 1, _COHESION)
+    trials = np.clip(_TRIED_VERTICES // len(vertices), 1, _MOST_TRIALS)
+    options = {"weights": (pulls / pulls.mean()).tolist(), "grid": len(vertices) > 1500}
+    with seeded():
+        layouts = [np.array(graph.layout_fruchterman_reingold(**options)) for _ in range(trials)]
+
+    def tension(points: Points) -> float:
+        lengths = np.linalg.norm(points[ends[:, 0]] - points[ends[:, 1]], axis=1)
+        return float(pulls @ lengths / points.std(axis=0).mean())
+
+    return min(layouts, key=tension)
 
 
-def _spread(points: Points) -> Points:
+def _spread(points: Points, crowding: float) -> Points:
     """The points in the unit square, long side first, with crowded parts given more room."""
     centred = points - points.mean(axis=0)
     turned = centred @ np.linalg.svd(centred, full_matrices=False).Vh.T
     even = turned.argsort(axis=0).argsort(axis=0) / (len(points) - 1)
     true = (turned - turned.min(axis=0)) / (np.ptp(turned, axis=0) + 1e-9)
-    return 0.7 * even + 0.3 * true
+    return true + (0.3 + 0.5 * crowding) * (even - true)
 
 
-def _evened(points: Points, size: Points) -> Points:
+def _evened(points: Points, size: Points, crowding: float) -> Points:
     """A few rounds of Lloyd's relaxation, which fill the gaps and still leave clusters visible."""
     side = np.linspace(0, 1, int(8 * np.sqrt(len(points))))
     ground = np.stack(np.meshgrid(side, side), axis=-1).reshape(-1, 2) * size
@@ -65,17 +73,18 @@ def _evened(points: Points, size: Points) -> Points:
         _, owners = KDTree(points).query(ground)
         sums = points.copy()
         np.add.at(sums, owners, ground)
-        points = sums / (1 + np.bincount(owners, minlength=len(points)))[:, None]
+        middles = sums / (1 + np.bincount(owners, minlength=len(points)))[:, None]
+        points = points + (0.1 + 0.9 * crowding) * (middles - points)
     return points
 
 
-def _separated(points: Points, widths: Points) -> Points:
+def _separated(points: Points, widths: Points, row: float) -> Points:
     """Push overlapping labels apart, each pair the shorter way."""
     for _ in range(500):
-        near = KDTree(points / [widths.max(), ROW]).query_pairs(1, np.inf, output_type="ndarray")
+        near = KDTree(points / [widths.max(), row]).query_pairs(1, np.inf, output_type="ndarray")
         one, other = near.T
         apart = points[one] - points[other]
-        needed = np.column_stack([(widths[one] + widths[other]) / 2, np.full(len(near), ROW)])
+        needed = np.column_stack([(widths[one] + widths[other]) / 2, np.full(len(near), row)])
         overlap = (needed - abs(apart)).clip(0)
         clashing = overlap.all(axis=1, keepdims=True)
         if not clashing.any():
@@ -87,12 +96,16 @@ def _separated(points: Points, widths: Points) -> Points:
 
 
 def _shelve(
-    points: Points, widths: Points, vertices: NDArray[np.int_], top: float, right: float
+    points: Points,
+    widths: Points,
+    vertices: NDArray[np.int_],
+    line: tuple[float, float],
+    top: float,
 ) -> None:
     """Set the vertices without edges in rows, like words on a page."""
-    left = 0.0
+    left, (right, row) = 0.0, line
     for vertex in vertices:
         if left and left + widths[vertex] > right:
-            left, top = 0.0, top + ROW + 4
+            left, top = 0.0, top + row + 4
         points[vertex] = left + widths[vertex] / 2, top
         left += widths[vertex] + 8
