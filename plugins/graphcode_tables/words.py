@@ -1,6 +1,7 @@
 """Columns of words that have an order: two-valued text, and worded scales."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -60,6 +61,7 @@ _COMMON_SCALES = (
     "absent<present",
     "control|placebo<case|treated|treatment",
 )
+_NUMBERED = re.compile(r"\(?(\d{1,3})(\+|[-–]\d{1,3}|[ ).:=–-]+[^\W\d].*)?")  # "1 = never", "18-24"
 _NO_ANSWER = re.compile(
     r"(i)?(dont|donot)know|dk|notsure|unsure|noanswer|noopinion|refused|notapplicable|unknown"
     r"|prefernotto(say|answer)|missing"
@@ -84,8 +86,8 @@ def scale_of(order: str) -> Scale:
 def coded(column: pd.Series, given: Sequence[Scale], guess: bool) -> Coded | None:
     """The column's words as 0, 1, 2 and so on, if a scale holds them all.
 
-    With `guess`, that may be a common scale, the order of the column's categories, or for two
-    words the alphabet.
+    With `guess`, that may be the order of the column's categories, a common scale, the numbers
+    that the words start with, or for two words the alphabet.
     """
     if column.dtype.kind in "iufmM" or not (given or guess):
         return None
@@ -97,9 +99,9 @@ def coded(column: pd.Series, given: Sequence[Scale], guess: bool) -> Coded | Non
         return None
     keys = [_key(cell) for cell in cells]
     words = {key: plain_text(cell) for key, cell in zip(keys, cells, strict=True) if _is_word(cell)}
-    answers = {key for key in words if not _NO_ANSWER.fullmatch(key)}
+    answers = {key: word for key, word in words.items() if not _NO_ANSWER.fullmatch(key)}
     scales = [*given, *(_guesses(column, answers) if guess else [])]
-    scale = next((scale for scale in scales if answers and answers <= scale.keys()), None)
+    scale = next((scale for scale in scales if answers and answers.keys() <= scale.keys()), None)
     if scale is None:
         return None
     used = sorted(words.keys() & scale.keys(), key=lambda key: (scale[key], key))
@@ -110,19 +112,25 @@ def coded(column: pd.Series, given: Sequence[Scale], guess: bool) -> Coded | Non
     return Coded(np.array([*numbers, np.nan])[codes], "<".join(levels), unanswered)
 
 
-def _guesses(column: pd.Series, answers: set[str]) -> Iterable[Scale]:
+def _guesses(column: pd.Series, answers: dict[str, str]) -> Iterable[Scale]:
     if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
         yield {_key(word): place for place, word in enumerate(column.cat.categories)}
     for scale in _COMMON:
         if len({scale.get(answer) for answer in answers}) > 1:
             yield scale
+    numbered = {
+        key: int(at[1]) for key, word in answers.items() if (at := _NUMBERED.fullmatch(word))
+    }
+    if len(set(numbered.values())) == len(answers) and any(map(is_text, answers.values())):
+        yield numbered
     if len(answers) == 2 and not any(answer.isdigit() for answer in answers):
         yield {answer: place for place, answer in enumerate(sorted(answers))}
 
 
 def _key(word: Any) -> str:
     """What is left of a word without its case, blanks and joining marks."""
-    return re.sub(r"[\s_'’.,]|(?<=[a-z])-(?=[a-z])", "", plain_text(word).casefold())
+    text = unicodedata.normalize("NFKC", plain_text(word)).casefold()
+    return re.sub(r"[\s_'’.,]|(?<=[a-z])-(?=[a-z])", "", text)
 
 
 def _is_word(cell: Any) -> bool:

@@ -2,13 +2,15 @@ import gzip
 import io
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices
+from graphcode_core.protocols.tables import TableReader
 from graphcode_tables.cells import readings
-from graphcode_tables.columns import numeric_columns
+from graphcode_tables.columns import labels_of, numeric_columns
 from graphcode_tables.reading import read_table
 
 TABLE = pd.DataFrame(
@@ -175,3 +177,82 @@ def test_the_tables_of_scikit_learn():
     assert counts.to_dict() == {"benign": 357, "malignant": 212}
     with pytest.raises(GraphcodeError, match="Did you mean 'wine'"):
         read_table("sklearn:wines")
+
+
+@pytest.mark.parametrize("gap", ["NA", ""])
+def test_a_gap_in_the_first_row_under_row_names(read, gap):
+    rows = [f'"{at}",{row}' for at, row in enumerate([ROWS[2].replace(",,", f",{gap},"), *ROWS])]
+    frame, said = read('"",' + HEADER + "".join(rows))
+    assert list(frame) == ["(row names)", *TABLE] and len(frame) == 6 and not said
+
+
+@pytest.mark.parametrize("names", ["S{}", "0000{}.113"])
+def test_numeric_ids_under_an_empty_corner(read, names):
+    rows = "".join(f"{names.format(at)},{row}" for at, row in enumerate(ROWS))
+    assert list(read(",326792,48374,9753\n" + rows)[0])[-3:] == ["326792", "48374", "9753"]
+    assert len(read(",2.5,3\n" + "".join(ROWS))[0]) == 6
+
+
+def test_the_questions_of_a_survey_become_labels(tmp_path):
+    marks = ",".join(['"{""ImportId"":""QID""}"'] * 3)
+    (path := tmp_path / "export.csv").write_text(
+        f"{HEADER}How tall?,How high?,How many?\n{marks}\n{''.join(ROWS)}", encoding="utf-8"
+    )
+    with collect_notices():
+        cells = read_table(path)
+    assert len(cells) == 5 and cells.attrs["labels"]["n"] == "How many?"
+
+
+def test_hidden_sheets_and_formulas_without_values(read):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(data=TABLE[:3], lookup=TABLE)))
+    book["lookup"].sheet_state = "hidden"
+    book["data"]["D4"] = "=1+2"
+    book.save(stream := io.BytesIO())
+    frame, said = read(stream.getvalue())
+    assert len(frame) == 3 and "1 formula" in said and "D4. Recalculate" in said
+    assert len(read(stream.getvalue(), sheet="lookup")[0]) == 5
+
+
+@pytest.mark.parametrize("method", ["to_parquet", "to_feather"])
+def test_arrow_files(read, method):
+    getattr(TABLE, method)(stream := io.BytesIO())
+    pd.testing.assert_frame_equal(read(stream.getvalue())[0], TABLE)
+    with pytest.raises(GraphcodeError, match="Parquet or Feather"):
+        read(stream.getvalue()[:-20])
+    assert list(read(CSV.replace("größe", "PAR1"))[0])[0] == "PAR1"
+
+
+@pytest.mark.parametrize("program", ["spss", "stata 12", "stata 15"])
+def test_labels_and_declared_missing_values(tmp_path, program):
+    pyreadstat = pytest.importorskip("pyreadstat")
+    path = tmp_path / "survey"
+    frame = pd.DataFrame({"mood": [1, 2, 9, 3], "arm": [1, 2, 1, 2], "town": [1, 2, 3, 1]})
+    words = {"arm": {1: "placebo", 2: "drug"}, "town": {1: "Aix", 2: "Bonn", 3: "Cork"}}
+    facts = {"column_labels": {"mood": "How are you?"}, "variable_value_labels": words}
+    if program == "spss":
+        facts |= {"missing_ranges": {"mood": [9]}, "variable_measure": {"town": "nominal"}}
+        pyreadstat.write_sav(frame, path, **facts)
+    else:
+        frame["mood"] = pd.Series([1, 2, "a", 3], dtype=object)
+        facts |= {"missing_user_values": {"mood": ["a"]}, "version": int(program[-2:])}
+        pyreadstat.write_dta(frame, path, **facts)
+    cells = read_table(path)
+    assert cells["mood"].tolist() == pytest.approx([1, 2, np.nan, 3], nan_ok=True)
+    assert cells.attrs["labels"] == {"mood": "How are you?"}
+    assert labels_of(cells, "arm").tolist() == ["placebo", "drug"] * 2
+    assert cells["town"].iloc[1] == ("Bonn" if program == "spss" else 2)
+    path.write_bytes(path.read_bytes()[:150])
+    with pytest.raises(GraphcodeError, match="cannot be read"):
+        read_table(path)
+
+
+def test_a_third_partys_reader(read):
+    class Json(TableReader):
+        name = "json"
+
+        def read(self, source):
+            return pd.read_json(io.StringIO(source.text))
+
+    pd.testing.assert_frame_equal(read(TABLE.to_json(), reader=Json())[0], TABLE)
+    with pytest.raises(GraphcodeError, match="table reader 'json' failed"):
+        read(CSV, reader=Json())

@@ -13,7 +13,8 @@ from graphcode_tables.latent import gaps
 from graphcode_tables.latent.forest import forest_correlation
 from graphcode_tables.scores import Matrix, Samples, Vector, standardised, unit_diagonal
 
-_ROUNDS = 30  # with independent remainders, and as many again with a forest
+_ROUNDS = 30
+_CAUTION = 0.6  # the forest takes links as if from this share of the rows, so none by chance
 _LEAST_REMAINDER = 1e-6  # of a column's variance
 
 
@@ -59,7 +60,7 @@ def _fitted(covariance: Matrix, rows: int, given: Vector | None) -> _Hidden:
     loadings = one_factor(unit_diagonal(covariance)) if given is None else given
     variances = np.diag(covariance) * (1 - loadings**2 if given is None else 1)
     weights = loadings / variances
-    for done in range(2 * _ROUNDS):
+    for done in range(_ROUNDS):
         variance = 1 / (loadings @ weights + (given is None))
         weights = weights * variance
         echoes = covariance @ weights
@@ -71,10 +72,10 @@ def _fitted(covariance: Matrix, rows: int, given: Vector | None) -> _Hidden:
         deviations = np.sqrt(np.diag(remainder))
         if given is None:
             loadings = loadings * np.sqrt(moment)
-        weights = loadings / deviations
-        if done >= _ROUNDS:
-            weights = np.linalg.solve(forest_correlation(unit_diagonal(remainder), rows), weights)
-        weights = weights / deviations
+        # Strong links come in first, since leaving them out makes weak ones appear.
+        trusted = _CAUTION * rows ** min(1.5 * done / _ROUNDS, 1)
+        forest = forest_correlation(unit_diagonal(remainder), trusted)
+        weights = np.linalg.solve(forest, loadings / deviations) / deviations
     return hidden
 
 

@@ -70,7 +70,7 @@ def with_causes_as_seen(expansions: Expansions, scores: Samples, observed: Matri
     implied = (links**2).sum(axis=1) ** 2 - (links**4).sum(axis=1)
     found = (links @ latent * links).sum(axis=1)
     halfway = implied * (1 + expansions[two_valued, 0] ** 2) / 2
-    clear = implied - found > _CLEARLY * np.sqrt(2 * np.maximum(implied, 0) / len(scores))
+    clear = implied - found > _CLEARLY * np.sqrt(2 * (implied + 1 / len(scores)) / len(scores))
     causes = np.flatnonzero(two_valued)[clear & (found < halfway)]
     return np.where(np.isin(np.arange(len(observed)), causes)[:, None], _SMOOTH, expansions)
 

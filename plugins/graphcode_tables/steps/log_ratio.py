@@ -11,6 +11,7 @@ from graphcode_tables.scores import Samples, latent_scores, standardised
 _FEWEST_PARTS = 3
 _ROWS_PER_STRATUM = 25
 _MOST_STRATA = 20
+_TIE_BREAK = 1e-9  # so that the order of the file does not decide between rows of equal depth
 
 
 class LogRatio(Step):
@@ -49,6 +50,7 @@ def _free_of_totals(amounts: Samples) -> Samples:
     logs = np.log(np.maximum(amounts, least / 2))
     logs -= np.nanmean(logs, axis=0)
     depths = np.nansum(logs, axis=1) / np.maximum((~absent).sum(axis=1), 1)
+    depths += _TIE_BREAK * np.nansum(logs**2, axis=1)
     ratios = logs - depths[:, None]
     spreads = np.nanstd(ratios, axis=0)
     # A zero in a shallow row is no larger a share than one in a deep row, though its log-ratio
