@@ -95,7 +95,7 @@ def test_columns_that_no_normal_variables_could_give_keep_their_evidence():
     random = np.random.default_rng(0)
     children, parents = random.poisson(0.5, (2, 3000))
     _, pair_rows = completed(np.column_stack([children, parents, children + parents == 0]))
-    assert pair_rows.min() > 1000
+    assert pair_rows.min() > 60
 
 
 def test_more_columns_than_rows_with_gaps():

@@ -1,3 +1,4 @@
+import json
 import shutil
 from itertools import combinations
 from pathlib import Path
@@ -66,12 +67,12 @@ def test_names_stay_text_in_the_page(visit, folder):
     assert set(shown) == {*NAMES.values(), "e"}
     assert "<i>note (not numbers)" in page.inner_text(".notices")
     assert "by chance alone" in page.inner_text("body")
-    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 2
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 3
 
 
 def test_names_stay_text_in_the_figures(folder):
     assert NAMES["b"] in texts((folder / "network.svg").read_bytes())
-    assert "Graph bits: y<b>$^$" in texts((folder / "paths.svg").read_bytes())
+    assert "arm = y<b>$^$" in texts((folder / "paths.svg").read_bytes())
 
 
 def test_sorting_and_filtering_the_edges(visit, folder):
@@ -92,7 +93,7 @@ def test_exploring_the_network(visit, folder):
     layouts = [panel.locator(".vertex").evaluate_all(places) for panel in (first, second)]
     assert layouts[0] == layouts[1]
 
-    first.locator("circle").last.click()
+    first.locator(".vertex").last.click()
     assert [panel.locator(".link.near").count() for panel in (first, second)] == [1, 2]
     page.select_option("#kind", "differs")
     ends = page.locator(".link:not(.hidden)").evaluate_all("all => all.map(l => l.dataset.ends)")
@@ -107,13 +108,17 @@ def test_labels_are_legible_and_apart(visit, chain, size, tmp_path):
     result = select(chain()).to_dict()
     names = result["variables"] = [f"VAR{number}" for number in range(size)]
     pairs = {tuple(sorted(pair)) for pair in np.random.default_rng(0).choice(names, (2 * size, 2))}
+    edge = result["networks"][0]["edges"][0]
     result["networks"][0]["edges"] = [
-        {"source": one, "target": other, "partial_correlation": 0.3}
+        edge | {"source": one, "target": other, "partial_correlation": 0.1}
         for one, other in sorted(pairs)
         if one != other
     ]
     path = tmp_path / "report.html"
-    path.write_text(render(result, drawing_of(result), {"paths": b"<svg/>"}), encoding="utf-8")
+    path.write_text(
+        render(result, drawing_of(result), dict.fromkeys(["paths", "centrality"], b"")),
+        encoding="utf-8",
+    )
     labels = visit(path).locator(".vertex text")
     boxes = labels.evaluate_all("all => all.map(text => text.getBoundingClientRect().toJSON())")
     assert len(boxes) == size and min(box["height"] for box in boxes) >= 8
@@ -121,6 +126,52 @@ def test_labels_are_legible_and_apart(visit, chain, size, tmp_path):
         across = min(one["right"], other["right"]) - max(one["left"], other["left"])
         down = min(one["bottom"], other["bottom"]) - max(one["top"], other["top"])
         assert min(across, down) <= 0
+
+
+def test_the_page_shows_the_figures_of_the_result(visit, folder):
+    network = json.loads((folder / "result.json").read_text())["networks"][0]
+    page, edge = visit(folder / "report.html"), network["edges"][0]
+    assert page.inner_text("figcaption >> nth=0").startswith("arm = x")
+    assert "95% interval" in page.inner_text("#edges thead")
+
+    def row(table, *names):
+        rows = page.locator(f"#{table} tbody tr").evaluate_all(
+            "rows => rows.map(row => [...row.cells].map(c => c.dataset.value ?? c.textContent))"
+        )
+        return next(cells for cells in rows if tuple(cells[: len(names)]) == names)
+
+    expected = [edge["partial_correlation"], edge["interval"][0], edge["probability"]]
+    cells = row("edges", edge["source"], edge["target"])
+    assert list(map(float, cells[4:7])) == pytest.approx(expected, abs=1e-6)
+    expected = [network["expected_influence"]["e"], network["predictability"]["e"]]
+    assert list(map(float, row("strengths", "e")[4:6])) == pytest.approx(expected, abs=1e-6)
+
+
+def test_the_five_scales_of_bfi_stand_apart(data):
+    drawing = drawing_of(select(data / "tables" / "bfi.csv").to_dict())
+    items = drawing.vertices[:25]
+    assert len({(item.name[0], item.colour) for item in items}) == 5
+    assert len({item.colour for item in items}) == 5
+    points = np.array([(item.x, item.y) for item in items])
+    centres = points.reshape(5, 5, 2).mean(axis=1)
+    nearest = np.linalg.norm(points[:, None] - centres, axis=2).argmin(axis=1)
+    assert nearest.tolist() == np.repeat(range(5), 5).tolist()
+
+
+def test_the_users_own_colours(chain, tmp_path):
+    result = select(chain(names=["a1", "a2", "b_x", "b_y", "c"])).to_dict()
+    (path := tmp_path / "sets.csv").write_text("a1,a\na2,a\nb_x,b\nb_y,b\nc,c\n")
+    for grouping in ("prefix", str(path), {"a": ["a?"], "b": ["b*"], "c": ["c", "a1"]}):
+        assert drawing_of(result, grouping).colouring.sets == list("aabbc")
+    with pytest.raises(GraphcodeError, match="There is no file scales"):
+        select(chain(), reports=["html:colours=scales"])
+
+
+def test_a_criterion_without_probabilities(chain):
+    files = registry.get("report", "html").render(
+        select(chain(), criterion="mdl").to_dict(), Path("report.html")
+    )
+    assert "Graph bits" in texts(files["paths.svg"]) and b"Probability" not in files["report.html"]
 
 
 def test_the_same_result_gives_the_same_files(chain):

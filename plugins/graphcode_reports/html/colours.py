@@ -9,6 +9,7 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 import igraph
+import numpy as np
 
 from graphcode_core.protocols import counted, listed, notice
 from graphcode_reports import canvas
@@ -22,7 +23,9 @@ _PALETTE = (
     *("#f29a76", "#5fc2cf", "#c7a17f", "#f5e37a", "#8a9fd1", "#b97fb5"),
 )
 _NO_COLOUR = "#d5d9e0"
-_NAMED_MEMBERS = 3
+_NAMED_MEMBERS, _LONGEST_TITLE = 3, 32
+_RESOLUTION = 1.3  # at 1, modularity merges small scales that correlate
+_RIDGE = 1e-9
 
 
 class Colouring(NamedTuple):
@@ -44,17 +47,34 @@ def seeded() -> Iterator[None]:
         igraph.set_random_number_generator(random)
 
 
-def communities(vertices: int, weights: Weights) -> list[int]:
-    """Each vertex's community, by the Leiden method on the sizes of the weights."""
-    graph = igraph.Graph(n=vertices, edges=list(weights))
+def communities(vertices: int, groups: Sequence[Weights]) -> list[int]:
+    """Each vertex's community, from each group's partial correlations, by the Leiden method.
+
+    An edge counts by the variance that its ends share in the fitted model. Its partial
+    correlation would not do, being small just where many items measure one thing.
+    """
+    shared: dict[tuple[int, int], float] = defaultdict(float)
+    for partials in groups:
+        precision = np.eye(vertices)
+        for (one, other), value in partials.items():
+            precision[one, other] = precision[other, one] = -value
+        covariance = np.linalg.inv(precision + _RIDGE * np.eye(vertices))
+        for one, other in partials:
+            variances = covariance[one, one] * covariance[other, other]
+            shared[one, other] += float(covariance[one, other] ** 2 / abs(variances))
+    graph = igraph.Graph(n=vertices, edges=list(shared))
     with seeded():
-        found = graph.community_leiden("modularity", list(weights.values()), n_iterations=10)
+        found = graph.community_leiden(
+            "modularity", list(shared.values()), _RESOLUTION, n_iterations=10
+        )
     return list(found.membership)
 
 
-def colouring(names: list[str], weights: Weights, grouping: Grouping) -> Colouring:
+def colouring(
+    names: list[str], weights: Weights, membership: list[int], grouping: Grouping
+) -> Colouring:
     if grouping == "community":
-        title, sets = "Community", _community_names(names, weights)
+        title, sets = "Community", _community_names(names, weights, membership)
     else:
         title, sets = "Set", _own_sets(names, grouping)
     members = defaultdict(list)
@@ -66,9 +86,9 @@ def colouring(names: list[str], weights: Weights, grouping: Grouping) -> Colouri
     return Colouring(title, dict(zip(shown, _PALETTE, strict=False)), sets)
 
 
-def _community_names(names: list[str], weights: Weights) -> list[str]:
+def _community_names(names: list[str], weights: Weights, membership: list[int]) -> list[str]:
     """A community is named for its most strongly linked members. A lone vertex is in none."""
-    membership, members = communities(len(names), weights), defaultdict(list)
+    members = defaultdict(list)
     strengths = [0.0] * len(names)
     for (one, other), weight in weights.items():
         if membership[one] == membership[other]:
@@ -78,7 +98,8 @@ def _community_names(names: list[str], weights: Weights) -> list[str]:
         members[membership[vertex]].append(vertex)
     titles = {}
     for number, vertices in members.items():
-        first = sorted(vertices[:_NAMED_MEMBERS])
+        is_short = sum(len(names[vertex]) + 2 for vertex in vertices) <= _LONGEST_TITLE
+        first = sorted(vertices if is_short else vertices[:_NAMED_MEMBERS])
         rest = f" +{len(vertices) - len(first)}" if len(vertices) > len(first) else ""
         title = ", ".join(canvas.shortened(names[vertex], 16) for vertex in first) + rest
         titles[number] = title + "′" * list(titles.values()).count(title)

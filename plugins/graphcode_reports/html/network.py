@@ -9,7 +9,7 @@ import numpy as np
 
 from graphcode_core.protocols import counted
 from graphcode_reports import canvas
-from graphcode_reports.html.colours import Colouring, Grouping, colouring
+from graphcode_reports.html.colours import Colouring, Grouping, colouring, communities
 from graphcode_reports.html.placement import place
 
 FONT = 12
@@ -80,16 +80,18 @@ def drawing_of(result: Mapping[str, Any], grouping: Grouping = "community") -> D
     names, networks = result["variables"], result["networks"]
     number = {name: vertex for vertex, name in enumerate(names)}
     edges = [{(number[e["source"]], number[e["target"]]): e for e in n["edges"]} for n in networks]
-    sizes = [{pair: abs(e["partial_correlation"]) for pair, e in each.items()} for each in edges]
+    partials = [{pair: e["partial_correlation"] for pair, e in each.items()} for each in edges]
+    sizes = [{pair: abs(value) for pair, value in each.items()} for each in partials]
     groups_with = Counter(pair for group in edges for pair in group)
     weights = {pair: sum(group.get(pair, 0) for group in sizes) + 1e-6 for pair in groups_with}
-    colours = colouring(names, weights, grouping)
+    membership = communities(len(names), partials)
+    colours = colouring(names, weights, membership, grouping)
 
     labels = [canvas.shortened(name, _LONGEST_LABEL) for name in names]
     widths = np.array([text_width(label) for label in labels])
     marks = _marks(widths)
     boxes = np.maximum(widths + 8, 2 * marks.radius + 4)
-    centres, (width, height) = place(boxes, marks.height, weights)
+    centres, (width, height) = place(boxes, marks.height, weights, membership)
     dots = centres - [0, marks.height / 2 - marks.radius - 2]
     largest = max([0.1, *(size for group in sizes for size in group.values())])
     panels = [
@@ -161,5 +163,5 @@ def _link(
     curve = np.round([start, control, end], 1).tolist()
     value = edge["partial_correlation"]
     share = abs(value) / largest
-    opacity = round(min(0.15 + 1.3 * share, 0.9), 2)
+    opacity = round(min(0.1 + 2.6 * share**1.5, 0.9), 2)
     return Link(pair, curve, value, edge.get("probability"), link_width(share), opacity, differs)

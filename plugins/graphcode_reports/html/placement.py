@@ -5,31 +5,33 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from graphcode_reports.html.colours import Weights, communities, seeded
+from graphcode_reports.html.colours import Weights, seeded
 
 Points = NDArray[np.float64]
 
 _ASPECT = 1.4
 _SMALLEST_AREA = 480 * 340
-_ROOM = 5.5  # the canvas has this many times the area of its labels
+_ROOM = 6.5  # the canvas has this many times the area of its labels
 _MARGIN = 14
 _EVENING_ROUNDS = 4
-_COHESION = 4  # how much more an edge pulls inside a community than between two
+_COHESION = 10  # how much more an edge pulls inside a community than between two
 _MOST_TRIALS, _TRIED_VERTICES = 8, 500
 _CrowD = 150  # with so many vertices, room for the labels matters as much as true distances
 
 
-def place(widths: Points, row: float, weights: Weights) -> tuple[Points, Points]:
+def place(
+    widths: Points, row: float, weights: Weights, membership: list[int]
+) -> tuple[Points, Points]:
     """The centre of each box of the given width and height, and the canvas's size, in pixels."""
     linked = sorted({vertex for pair in weights for vertex in pair})
     crowding = len(linked) / (len(linked) + _CrowD)
-    area = max(_SMALLEST_AREA, _ROOM * (1 - crowding / 2) * row * widths.sum())
+    area = max(_SMALLEST_AREA, _ROOM * (1 - 0.7 * crowding) * row * widths.sum())
     size = np.sqrt([area * _ASPECT, area / _ASPECT])
     points = np.zeros((len(widths), 2))
     top = 0.0
     if linked:
         size[1] *= max(0.5, len(linked) / len(widths))
-        rough = _spread(_forces(linked, weights), crowding) * size
+        rough = _spread(_forces(linked, weights, np.array(membership)), crowding) * size
         points[linked] = _separated(_evened(rough, size, crowding), widths[linked], row)
         top = points[linked, 1].max() + 1.5 * row
     _shelve(points, widths, np.setdiff1d(np.arange(len(widths)), linked), (size[0], row), top)
@@ -38,12 +40,12 @@ def place(widths: Points, row: float, weights: Weights) -> tuple[Points, Points]
     return points + _MARGIN, corner + 2 * _MARGIN
 
 
-def _forces(vertices: list[int], weights: Weights) -> Points:
+def _forces(vertices: list[int], weights: Weights, membership: NDArray[np.int_]) -> Points:
     """The best of a few Fruchterman-Reingold layouts: that with the shortest strong edges."""
     ends = np.searchsorted(vertices, list(weights))
     graph = igraph.Graph(n=len(vertices), edges=ends.tolist())
-    membership = np.array(communities(vertices[-1] + 1, weights))[np.array(list(weights))]
-    pulls = np.array(list(weights.values())) * np.where(np.ptp(membership, axis=1), 1, _COHESION)
+    is_between = np.ptp(membership[np.array(list(weights))], axis=1) > 0
+    pulls = np.array(list(weights.values())) * np.where(is_between, 1, _COHESION)
     trials = np.clip(_TRIED_VERTICES // len(vertices), 1, _MOST_TRIALS)
     options = {"weights": (pulls / pulls.mean()).tolist(), "grid": len(vertices) > 1500}
     with seeded():
@@ -62,7 +64,7 @@ def _spread(points: Points, crowding: float) -> Points:
     turned = centred @ np.linalg.svd(centred, full_matrices=False).Vh.T
     even = turned.argsort(axis=0).argsort(axis=0) / (len(points) - 1)
     true = (turned - turned.min(axis=0)) / (np.ptp(turned, axis=0) + 1e-9)
-    return true + (0.3 + 0.5 * crowding) * (even - true)
+    return true + (0.15 + 0.7 * crowding) * (even - true)
 
 
 def _evened(points: Points, size: Points, crowding: float) -> Points:
@@ -74,7 +76,7 @@ def _evened(points: Points, size: Points, crowding: float) -> Points:
         sums = points.copy()
         np.add.at(sums, owners, ground)
         middles = sums / (1 + np.bincount(owners, minlength=len(points)))[:, None]
-        points = points + (0.1 + 0.9 * crowding) * (middles - points)
+        points = points + (0.05 + crowding**2) * (middles - points)
     return points
 
 
