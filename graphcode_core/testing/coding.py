@@ -62,7 +62,7 @@ class Coding:
         chance = (number % 256 for number in draws())
         files = [unpack(self.pack(graph)) for graph in self.graphs]
         with Watch().running():
-            for file in files:
+            for file in (each for each in files if spoil(each, b"") != each):
                 for junk in (b"", bytes(99), b"\xff" * 99, bytes(islice(chance, 99))):
                     try:
                         decode(spoil(file, junk), at_hand=[self.plugin])
