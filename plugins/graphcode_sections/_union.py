@@ -65,7 +65,9 @@ def code_each(channel: Channel, numbers: Sequence[int], parts: int) -> list[int]
     common = code_size(channel, numbers[0] + 1 if len(set(numbers)) == 1 else 0)
     if common:
         return [common - 1] * parts
-    return IntegerModel(parts).code(channel, numbers or np.zeros(parts)).tolist()
+    coded = IntegerModel(parts).code(channel, numbers or np.zeros(parts))
+    require((coded >= 0).all())
+    return coded.tolist()
 
 
 def code_having(channel: Channel, parts: Sequence[Part], has: Callable[[Part], bool]) -> list[int]:

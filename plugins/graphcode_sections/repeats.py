@@ -19,7 +19,7 @@ from graphcode_sections._union import (
 from graphcode_sections.columns.clues import edge_clues
 from graphcode_sections.columns.tables import edge_table
 from graphcode_sections.columns.values import Rows
-from graphcode_sections.mixing.integers import require
+from graphcode_sections.mixing.integers import code_size, require
 from graphcode_sections.mixing.training import Memory
 
 
@@ -39,6 +39,8 @@ class Repeats(Section):
         if sources := sources_of([parts[index] for index in chosen]):
             keys = pair_keys(*Union(sources).records.T)
             counts = Column("integer", np.unique(keys, return_counts=True)[1])
+        total = code_size(channel, sum(len(source.records) for source in sources))
+        check_limit("edges", total)
         table = edge_table(union)
         rows = Rows(
             Column("integer", []),
@@ -47,8 +49,7 @@ class Repeats(Section):
             Memory(statistics),
         )
         copies = rows.code(channel, counts).values
-        require(copies.min(initial=1) > 0)
-        check_limit("edges", int(copies.sum(dtype=np.float64)))
+        require(((copies > 0) & (copies <= total)).all() and copies.sum() == total)
         shares = pieces([len(graph.records) for graph in union.graphs])
         known = [
             graph.with_rows(np.repeat(np.arange(len(graph.records)), copies[share])).replace(

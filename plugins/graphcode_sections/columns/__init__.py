@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import Graph, hookimpl
-from graphcode_core.protocols.coders import Channel
+from graphcode_core.protocols.coders import Channel, encoder
+from graphcode_core.protocols.formats import KEY_COLUMN
 from graphcode_core.protocols.sections import Part, Section
 from graphcode_sections._union import code_each, pieces, sources_of
 from graphcode_sections.columns.alphabet import symbolised
+from graphcode_sections.columns.log import code_log
 from graphcode_sections.columns.tables import Table, code_named, columns_of
 from graphcode_sections.mixing.integers import code_size, require
 from graphcode_sections.mixing.text import code_texts
@@ -51,6 +53,17 @@ class Attributes(Section):
     name, needs, stage, skippable = "attributes", ("attributes",), 70, True
     vertex: str | None = None
     edge: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.edge == KEY_COLUMN:  # it tells parallel edges apart, and so goes with them
+            vars(self)["needs"] = ("repeats",)
+
+    def warm_up(self) -> None:
+        """Small graphs never have a log."""
+        one = np.ones(1, np.int64)
+        code_log(
+            encoder(64), np.zeros((1, 2), np.int32), one, (one, np.ones(1)), one - 1, Memory({})
+        )
 
     def arrange(self, graph: Graph) -> NDArray[np.integer] | None:
         """By the first column, so that of vertices that look alike, the least value comes first."""
@@ -97,11 +110,11 @@ def _uncoded(parts: Sequence[Part], table: Table) -> list[str]:
 
 
 def _code_end_columns(channel: Channel, parts: Sequence[Part]) -> list[Part]:
-    """For each of the two ends, the place of its column in each graph, and the names."""
+    """The names of each graph's columns of ends, and their places among its columns."""
     ends = [list(source.end_columns.items()) for source in sources_of(parts)]
     counts = code_each(channel, list(map(len, ends)), len(parts))
     names = code_texts(channel, [name for items in ends for name, _ in items])
-    require(min(counts) >= 0 and sum(counts) == len(names))
+    require(sum(counts) == len(names))
     places = [
         code_size(channel, place)
         for place in [place for items in ends for _, place in items] or [0] * len(names)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from graphcode_core.protocols import Column, DamagedFileError, GraphcodeError
-from graphcode_core.protocols.coders import Channel, code_uniform, is_decoding
+from graphcode_core.protocols.coders import Channel, code_uniform, is_counting, is_decoding
 from graphcode_sections.mixing.integers import Int64s, IntegerModel, code_flag, code_size, require
 from graphcode_sections.mixing.sets import (
     code_ascending,
@@ -22,7 +22,7 @@ from graphcode_sections.mixing.sets import (
 )
 from graphcode_sections.mixing.symbols import Int32s, Prior
 from graphcode_sections.mixing.text import code_texts
-from graphcode_sections.mixing.training import Memory, is_counting
+from graphcode_sections.mixing.training import Memory
 
 MISSING, ECHO, FIRST_VALUE = range(3)  # an echo is a value that repeats the vertex's name
 

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import Record, compiled
-from graphcode_core.protocols.coders import Channel, code_bit
+from graphcode_core.protocols.coders import Channel, code_bit, exp2, log2
 
 MOST_CONTEXTS = 28
 GATES = 32
@@ -38,7 +38,6 @@ _DOUBT, _HISTORY_DOUBT = 1.0, 6.0  # in answers
 _RETAINED = np.float32(0.9995)
 _OUTPUT_BOOST, _WIDEST, _ZERO = np.float32(3), np.float32(4), np.float32(0)
 _LEAST_ENERGY, _TRICKLE = np.float32(0.3), np.float32(1e-9)
-_MANTISSA, _EXPONENT_BIAS = 2.0**23, 127.0
 
 Single = np.float32
 Singles = NDArray[Single]
@@ -114,17 +113,6 @@ def join(key: Any, value: Any) -> Any:
 
 
 @compiled(inline=True)
-def log2(value: float) -> float:
-    """Exact at powers of two and straight between them: the bits of a float, read as a number."""
-    return np.float32(value).view(np.int32) * (1 / _MANTISSA) - _EXPONENT_BIAS
-
-
-@compiled(inline=True)
-def _exp2(power: float) -> float:
-    return np.float64(np.int32((power + _EXPONENT_BIAS) * _MANTISSA).view(np.float32))
-
-
-@compiled(inline=True)
 def digits(number: int) -> int:
     """The binary digits of a number from 0 up, rounded like a float where they are over 24."""
     return int(log2(number + 0.5) + 1.0)
@@ -174,7 +162,7 @@ def decide(channel: Channel, mixer: Mixer, answer: bool, gate: int, prior: float
     logit = start + _linear_sum(network, gate)
     if network.features:
         logit += _correction(network)
-    odds = _exp2(_clamp(logit, _SUREST))
+    odds = exp2(_clamp(logit, _SUREST))
     answer = code_bit(channel, answer, odds, 1.0)
     error = (1.0 if answer else -odds) / (1.0 + odds)
     _update_slots(mixer, answer)

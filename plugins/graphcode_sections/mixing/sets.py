@@ -74,21 +74,29 @@ def _by_form(floats: Floats) -> dict[int, Int64s]:
     """Each float in the first form that gives it back."""
     sets, left = {}, floats
     for form in range(_FORMS):
-        numbers = _to_form(form, left)
-        fits = _from_form(form, numbers).view(np.int64) == left.view(np.int64)
-        if fits.any():
-            sets[form], left = numbers[fits], left[~fits]
-    return sets
+        fits, sets[form] = _in_binary(form, left) if form >= _SINGLE else _in_decimal(form, left)
+        left = left[~fits] if len(sets[form]) else left
+    return {form: numbers for form, numbers in sets.items() if len(numbers)}
 
 
-def _to_form(form: int, floats: Floats) -> Int64s:
-    if form >= _SINGLE:
-        return float_order(floats.view(np.int64)) >> _SINGLE_ZEROS * (form == _SINGLE)
+def _in_binary(form: int, floats: Floats) -> tuple[NDArray[np.bool_], Int64s]:
+    bits, zeros = floats.view(np.int64), _SINGLE_ZEROS if form == _SINGLE else 0
+    fits = bits & (1 << zeros) - 1 == 0
+    return fits, float_order(bits[fits]) >> zeros
+
+
+def _in_decimal(form: int, floats: Floats) -> tuple[NDArray[np.bool_], Int64s]:
     places = form - _MOST_PLACES
     with np.errstate(all="ignore"):
-        scaled = floats * float(10**places) if places > 0 else floats / float(10**-places)
-        digits = np.rint(np.where(np.abs(scaled) < _TOO_PRECISE, scaled, 1.0)).astype(np.int64)
-    return digits - digits // 10 - 1  # a multiple of ten has an earlier form, so takes no number
+        rounded = np.rint(_shifted(floats, places))
+        fits = (_shifted(rounded, -places) == floats) & (np.abs(rounded) < _TOO_PRECISE)
+    fits[fits] = rounded[fits].astype(np.int64) % 10 != 0
+    digits = rounded[fits].astype(np.int64)
+    return fits, digits - digits // 10 - 1  # the multiples of ten take no numbers
+
+
+def _shifted(floats: Floats, places: int) -> Floats:
+    return floats * float(10**places) if places > 0 else floats / float(10**-places)
 
 
 def _from_form(form: int, numbers: Int64s) -> Floats:
@@ -96,8 +104,7 @@ def _from_form(form: int, numbers: Int64s) -> Floats:
         return float_order(numbers).view(np.float64)
     if form == _SINGLE:
         return (float_order(numbers << _SINGLE_ZEROS) & -(1 << _SINGLE_ZEROS)).view(np.float64)
-    places, digits = form - _MOST_PLACES, (numbers + numbers // 9 + 1).astype(np.float64)
-    return digits / float(10**places) if places > 0 else digits * float(10**-places)
+    return _shifted((numbers + numbers // 9 + 1).astype(np.float64), _MOST_PLACES - form)
 
 
 class _Numbered(NamedTuple):

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import compiled, kernel, progress
-from graphcode_core.protocols.coders import Channel, code_bit
+from graphcode_core.protocols.coders import Channel, code_bit, log2
 from graphcode_sections.mixing.integers import Int64s
 from graphcode_sections.mixing.mixer import (
     STRIDE,
@@ -21,7 +21,6 @@ from graphcode_sections.mixing.mixer import (
     decide,
     digits,
     join,
-    log2,
     new_mixer,
     set_feature,
     set_key,

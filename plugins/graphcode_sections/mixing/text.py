@@ -27,7 +27,7 @@ from graphcode_sections.mixing.mixer import (
 
 _END = b"\xff"  # of a text; UTF-8 never holds it
 _ORDERS = 7  # the contexts that are the last 0, 1, 2 ... bytes
-_WORD, _WORDS, _SHAPE, _ABOVE, _MATCH, _CONTEXTS = range(_ORDERS, _ORDERS + 6)
+_WORD, _WORDS, _SORTS, _ABOVE, _MATCH, _CONTEXTS = range(_ORDERS, _ORDERS + 6)
 _FEATURES = 6
 _SHORTEST_MATCH, _LONG_MATCH, _LONGEST_MATCH = 4, 24, 4096
 _NO_BYTE = 256
@@ -45,7 +45,7 @@ class _State(Record):
     matched: int
     word: int
     last_word: int
-    shape: int  # the sorts of the last few runs of bytes, a byte each
+    sorts: int  # of the last few runs of bytes, a byte each
     run: int
 
 
@@ -125,7 +125,7 @@ def _find_keys(text: _Text, above: int, expected: int) -> None:
         keys[order] = join(keys[order - 1] + 1, byte)
     keys[_WORD] = join(state.word, 1)
     keys[_WORDS] = join(state.word, state.last_word)
-    keys[_SHAPE] = join(state.shape & 0xFFFFFF, min(state.run, 30))
+    keys[_SORTS] = join(state.sorts & 0xFFFFFF, min(state.run, 30))
     keys[_ABOVE] = join(above, state.sharing)
     keys[_MATCH] = join(expected, digits(state.matched))
 
@@ -179,7 +179,7 @@ def _follow_lines(state: _State, byte: int, above: int) -> None:
 
 @compiled(inline=True)
 def _follow_words(state: _State, byte: int) -> None:
-    """The shape is the last few runs of bytes of one sort, with each punctuation mark its own."""
+    """The sorts of bytes are digits, capitals, small letters, and each other byte by itself."""
     is_letter = ord("a") <= byte | 32 <= ord("z") or 128 <= byte < 255
     is_digit = ord("0") <= byte <= ord("9")
     if is_letter or is_digit:
@@ -187,10 +187,10 @@ def _follow_words(state: _State, byte: int) -> None:
     elif state.word:
         state.word, state.last_word = 0, state.word
     sort = ord("0") if is_digit else ord("A") | byte & 32 if is_letter else byte
-    if sort == state.shape & 0xFF:
+    if sort == state.sorts & 0xFF:
         state.run += 1
     else:
-        state.shape, state.run = (state.shape << 8 | sort) & 0xFFFFFFFF, 0
+        state.sorts, state.run = (state.sorts << 8 | sort) & 0xFFFFFFFF, 0
 
 
 @compiled(inline=True)

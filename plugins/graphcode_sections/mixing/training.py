@@ -6,16 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import DamagedFileError
-from graphcode_core.protocols.coders import Channel
+from graphcode_core.protocols.coders import Channel, is_counting
 from graphcode_sections.mixing.mixer import HISTORIES, Mixer, Slot
 
 _STORED_SLOTS = 1 << 13
 _NETWORK_FIELDS = ("weights", "output", "linear", "energy", "followed", "occurred")
 _SLOT_FIELDS = ("chance", "check", "count", "history")
-
-
-def is_counting(channel: Channel) -> bool:
-    return channel.state.mode == 2
 
 
 class Memory(NamedTuple):
