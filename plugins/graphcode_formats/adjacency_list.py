@@ -41,7 +41,7 @@ class AdjacencyList(Format):
             ends += [end for neighbour in neighbours if neighbour for end in (vertex, neighbour)]
         if not vertices:
             raise GraphcodeError("The file has no vertices: every line is blank or a comment.")
-        return build_graph(ends, vertices, directed=None)
+        return build_graph(ends, vertices, directed=None, mirrored=True, keep=source.keep)
 
 
 @hookimpl

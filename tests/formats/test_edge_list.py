@@ -1,6 +1,9 @@
 import re
+from decimal import Decimal
 
+import networkx
 import numpy as np
+import pandas
 import pytest
 
 from formats.named import edge_set, named_edges
@@ -8,6 +11,7 @@ from graphcode_core import GraphcodeError
 from graphcode_core.files.text import decode_text
 from graphcode_formats._integers import integer_pairs
 from graphcode_formats._rows import rows
+from graphcode_formats.edge_list import cells
 
 NUMBERED = [(1, 2), (2, 3), (3, 1), (3, 4)]
 NAMED = [("Ann", "Bob"), ("Bob", "Cy"), ("Cy", "Ann"), ("Cy", "Di")]
@@ -106,8 +110,6 @@ def test_names_are_kept_as_written(load, text, edges):
         ("4000000000 1\n1 2 0.5\n", "limit"),
         ("(1, 2)\n(2, 3)\n", "tuples"),
         (",2\n2,3\n3,4\n", "Line 1"),
-        ("digraph G {\n a -> b\n}\n", "DOT"),
-        ('{"nodes": [], "links": []}', "JSON"),
         ("<!DOCTYPE html>\n<p>Not found</p>\n", "HTML"),
     ],
 )
@@ -251,3 +253,89 @@ def test_a_long_file_gives_its_edges_however_it_is_saved(load, encoding, line_en
     pairs = [(vertex, 7 * vertex % 9001) for vertex in range(9001)]
     text = line_end.join([*top, *(f"{one},{other}" for one, other in pairs)])
     assert named_edges(load(text.encode(encoding))) == edge_set(pairs)
+
+
+@pytest.mark.parametrize("rows_before", [0, 90_000], ids=["short", "compiled"])
+def test_other_columns_come_typed_and_as_written(load, rows_before):
+    text = "from,to,weight,rank,note,price\n" + "1,2,0.5,-7,x,1\n" * rows_before
+    text += '2,3,1.25,-7,x,1\n3,1,,0,"a, b",2\n1,2,3,12, padded ,0.10000000000000000001\n'
+    graph = load(text, "a.csv", keep="all")
+    last = {name: column.tolist()[-3:] for name, column in graph.edge_columns.items()}
+    assert last == {
+        "weight": [1.25, None, 3.0],
+        "rank": [-7, 0, 12],
+        "note": ["x", "a, b", " padded "],
+        "price": [1, 2, Decimal("0.10000000000000000001")],
+    }
+    assert graph.records[-3:].tolist() == [[1, 2], [2, 0], [0, 1]]
+    assert (graph.directed, graph.weight_name) == (True, "weight")
+    assert graph.end_columns == {"from": 0, "to": 1}
+
+
+def test_floats_and_quoted_lines_survive_the_borders_of_blocks(load, monkeypatch):
+    monkeypatch.setattr(cells, "_BLOCK", 50)
+    weights = np.random.default_rng(0).random(60).tolist()
+    notes = ["two\nlines" if row % 7 == 0 else "one" for row in range(60)]
+    table = pandas.DataFrame({"source": "hub", "target": range(60), "w": weights, "note": notes})
+    columns = load(table.to_csv(index=False), "a.csv", keep="all").edge_columns
+    assert (columns["w"].tolist(), columns["note"].tolist()) == (weights, notes)
+
+
+def test_what_networkx_writes_comes_back(load):
+    grid = networkx.grid_2d_graph(2, 3)
+    for number, (*_, data) in enumerate(grid.edges(data=True)):
+        data.update(weight=np.float64(number / 2), kind="a, b")
+    graph = load("\n".join(networkx.generate_edgelist(grid)), keep="weights,attributes")
+    expected = networkx.relabel_nodes(grid, str)
+    assert networkx.utils.graphs_equal(graph.to_networkx(), expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "vertices", "edges"),
+    [
+        ("1::20::5::978300760\n20::3::4::978300761\n", 3, 2),
+        ('"from","to"\n"a","NA"\n"b",NA\n', 3, 1),
+        ("from,to\n1,2\n3,NA\n", 3, 1),
+        ("source,target\n1,2.0\n2,3.0\n4,\n", 4, 2),
+        ("1 2 like #a #b\n2 3 like #c\n3 4 share\n", 4, 3),
+        ("3 4\n70 500\n500 70\n500 9\n9 500\n", 3, 2),
+        ("# Nodes: 4 Edges: 4\n4 3\n1 2\n2 3\n3 1\n", 4, 4),
+        ("% sym unweighted\n4 3\n1 2\n2 3\n3 1\n", 4, 4),
+        ("% asym unweighted\n% 1 6 6\n1 2\n", 6, 1),
+        ("% bip unweighted\n% 2 5 3\n1 1\n2 1\n", 8, 2),
+    ],
+)
+def test_habits_of_other_programs(load, text, vertices, edges):
+    for keep in None, "all":
+        graph = load(text, keep=keep)
+        assert (graph.vertices, len(graph.edges)) == (vertices, edges)
+
+
+def test_a_count_line_that_half_fits_is_asked_about(load):
+    edges = "".join(f"{1000 * vertex} {1000 * vertex + 1000}\n" for vertex in range(1, 31))
+    with pytest.raises(GraphcodeError, match="header=false"):
+        load("31 45\n" + edges)
+
+
+def test_removed_edges_are_told_of(load, notices):
+    load("% sym dynamic\n1 2 +1 5\n1 2 -1 6\n")
+    assert "--keep all" in notices[-1].replace("keep='all'", "--keep all")
+
+
+def test_a_two_row_array_is_asked_about_and_can_be_turned(load):
+    text = "0 1 2 3 4\n1 2 3 4 9\n"
+    with pytest.raises(GraphcodeError, match="transpose=true"):
+        load(text)
+    graph = load(text, format="edge-list:transpose=true")
+    assert named_edges(graph) == edge_set([(0, 1), (1, 2), (2, 3), (3, 4), (4, 9)])
+
+
+def test_matrices_and_adjacency_lists_deliver_what_they_hold(load):
+    matrix = load(",a,b,c\na,0,2,0\nb,0,0,3\nc,1,0,0\n", "a.csv", keep="all")
+    assert matrix.to_scipy().toarray().tolist() == [[0, 2, 0], [0, 0, 3], [1, 0, 0]]
+    assert not load("0 2 0\n2 0 3\n0 3 0\n", "a.adjmat", keep="all").directed
+    assert load("b a c\nc a\n", "a.adjlist", keep="all").records.tolist() == [
+        [1, 0],
+        [1, 2],
+        [2, 0],
+    ]

@@ -14,7 +14,7 @@ from graphcode_formats._tables.ends import FRACTION, is_index
 from graphcode_formats._tables.evidence import are_times
 from graphcode_formats._tables.table import Ids, Pair, Table, as_texts, is_text
 
-_ABSENT = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N"}
+ABSENT = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N"}
 _GEPHI_TYPES = {"directed", "undirected"}
 _WHOLE_FLOAT = re.compile(r"-?[0-9]+\.0+")
 _NUMPY_SCALAR = re.compile(r"\bnp\.\w+\(([^()]*)\)")
@@ -39,11 +39,11 @@ def edges_of(table: Table, columns: Pair) -> Edges:
             f"{table.place(int(blank.any(axis=1).argmax()))} does not give two vertices. Correct "
             "it, or use --format adjacency-list if a line may name a vertex alone."
         )
-    present = (names[0] | names[1]) - _ABSENT
+    present = (names[0] | names[1]) - ABSENT
     if present and all(map(is_number, present)):  # only among numbers is NA surely no name
-        for mark in (names[0] | names[1]) & _ABSENT:
+        for mark in (names[0] | names[1]) & ABSENT:
             blank |= ids == mark
-        _undo_floats(ids, [end - _ABSENT for end in names])
+        _undo_floats(ids, [end - ABSENT for end in names])
     _tell_of_stray_names(present)
     is_edge = ~blank.any(axis=1)
     if is_edge.all():
@@ -69,11 +69,8 @@ def attributes_of(table: Table, ends: Pair) -> tuple[list[Attribute], dict[str, 
     names = distinct_names(
         [table.name(index) or _guessed_name(table, index, ends) for index in range(table.width)]
     )
-    attributes = [
-        Attribute(index, names[index], words.is_weight(names[index]) and _is_numeric(table, index))
-        for index in used
-        if index not in ends
-    ]
+    others = [index for index in used if index not in ends]
+    attributes = [Attribute(at, names[at], _is_weight(table, at, names[at])) for at in others]
     places = {names[index]: used.index(index) for index in ends}
     return attributes, {} if places == {"source": 0, "target": 1} else places
 
@@ -141,8 +138,13 @@ def _is_used(table: Table, index: int) -> bool:
     return bool(cells or table.name(index)) or not table.column(index).missing.all()
 
 
+def _is_weight(table: Table, index: int, name: str) -> bool:
+    said = table.is_weight(index)
+    return words.is_weight(name) and _is_numeric(table, index) if said is None else said
+
+
 def _is_numeric(table: Table, index: int) -> bool:
-    return all(is_number(cell) or cell in _ABSENT for cell in table.first_cells(index))
+    return all(is_number(cell) or cell in ABSENT for cell in table.first_cells(index))
 
 
 def _guessed_name(table: Table, index: int, ends: Pair) -> str:

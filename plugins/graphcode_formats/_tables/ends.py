@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from graphcode_core.protocols import GraphcodeError, notice
-from graphcode_core.protocols.formats import Format
 from graphcode_formats._checks import excerpt
 from graphcode_formats._rows import is_count, is_counter
 from graphcode_formats._tables import evidence, words
@@ -28,65 +27,60 @@ class Ends(NamedTuple):
     two_mode: bool
 
 
-@dataclass(frozen=True, kw_only=True)
-class TableFormat(Format):
-    """A table with an edge in each row.
+@dataclass(frozen=True)
+class Judge:
+    """Finds the ends of a table. `name` is that of its format, for the options in messages."""
 
-    Attributes:
-        source, target: the columns of an edge's ends, by header name or by number from 1.
-        two_mode: whether the two columns hold different vertices, even where their ids agree.
-        vertices: the file of a table with a vertex in each row.
+    table: Table
+    name: str
 
-    An option that is None is inferred from the file.
-    """
-
-    source: int | str | None = None
-    target: int | str | None = None
-    two_mode: bool | None = None
-    vertices: str | None = None
-
-    def find_ends(self, table: Table, declared: Pair | None = None) -> Ends:
-        """The ends by the options, the header or the values. Doubt raises `GraphcodeError`.
-
-        `declared` are the columns if the file's format or metadata fixes them.
-        """
-        if (self.source is None) != (self.target is None):
+    def ends(
+        self,
+        source: int | str | None,
+        target: int | str | None,
+        two_mode: bool | None,
+        declared: Pair | None,
+    ) -> Ends:
+        """The ends by the user's options, or else as declared, named or shown by the values."""
+        table = self.table
+        if (source is None) != (target is None):
             raise GraphcodeError("Give both of the options source and target, or neither.")
-        if self.source is not None and self.target is not None:
-            columns = _given(self.source, table), _given(self.target, table)
+        if source is not None and target is not None:
+            columns = _given(source, table), _given(target, table)
         elif table.width < 2:
-            raise GraphcodeError("The table has one column, and edges need two.")
+            raise GraphcodeError("The table has fewer than the two columns that edges need.")
         else:
-            columns = declared or _named(table) or self._by_values(table)
+            columns = declared or _named(table) or self._by_values()
             if table.width > 2:
-                one, other = (_called(table, index) for index in columns)
                 notice(
-                    f"Columns {one} and {other} were taken for the ends of the edges. "
+                    f"Columns {_both(table, columns)} were taken for the ends of the edges. "
                     f"To take others, use --format {self.name}:source=COLUMN,target=COLUMN."
                 )
-        if self.two_mode is not None or self.vertices is not None or declared:
-            return Ends(columns, bool(self.two_mode))
-        return Ends(columns, self._has_two_modes(table, columns))
+        if two_mode is None:
+            two_mode = not declared and self._has_two_modes(columns, may_ask=source is None)
+        return Ends(columns, two_mode)
 
-    def option(self, columns: Pair) -> str:
+    def _option(self, columns: Pair) -> str:
         """What the user types to take two columns."""
         return f"--format {self.name}:source={columns[0] + 1},target={columns[1] + 1}"
 
-    def _by_values(self, table: Table) -> Pair:
+    def _by_values(self) -> Pair:
+        table = self.table
         candidates = _candidates(table)
         first, *rivals = _readings(table, candidates)
         if _is_vertex_table(table, first):
             raise GraphcodeError(
                 f"This seems to be a table of vertices, with the columns {excerpt(table.header)}. "
                 f"Read the table of edges, and give this one with --format {self.name}:"
-                f"vertices=FILE. If it does hold edges, use {self.option(first)} or the like."
+                f"vertices=FILE. If it does hold edges, name their columns, "
+                f"as in {self._option(first)}."
             )
         all_alike = not table.header and len(candidates) == table.width > 2
         neighbours = all_alike and first == (0, 1) and _lists_neighbours(table)
         if not rivals and not neighbours:
             return first
         ways = [
-            f"{self.option(pair)} for columns {_both(table, pair)}" for pair in (first, *rivals)
+            f"{self._option(pair)} for columns {_both(table, pair)}" for pair in (first, *rivals)
         ]
         ways += ["--format adjacency-list for a vertex and its neighbours"] * all_alike
         raise GraphcodeError(
@@ -94,7 +88,8 @@ class TableFormat(Format):
             f"Use {', or '.join(ways)}."
         )
 
-    def _has_two_modes(self, table: Table, columns: Pair) -> bool:
+    def _has_two_modes(self, columns: Pair, may_ask: bool) -> bool:
+        table = self.table
         names = [table.name(index) for index in columns]
         if words.are_two_modes(*names):
             notice(
@@ -112,7 +107,7 @@ class TableFormat(Format):
                 f"as users and films. If so, use --format {self.name}:two_mode=true, and if an "
                 "id means the same in both, two_mode=false."
             )
-            if self.source is None:
+            if may_ask:
                 raise GraphcodeError(doubt)
             notice(doubt)
         return False

@@ -64,6 +64,7 @@ class Overlap(NamedTuple):
 
 def overlap(one: Profile, other: Profile) -> Overlap:
     by_text = one.is_text or other.is_text
+    common: Any
     if by_text:
         common = one.texts & other.texts
     else:
@@ -100,11 +101,12 @@ def lists_neighbours(columns: list[Profile]) -> bool:
         return all(2 * len(column.values & names) > column.variety for column in rest)
     if any(column.is_text for column in columns) or not first.is_key:
         return False
-    cells = np.column_stack([column.ids for column in columns])
-    if len(cells) < _MANY_ROWS and not np.diff(np.sort(cells)).all():
-        return False
-    varied = all(4 * column.variety > first.variety for column in columns)
-    return varied and bool(np.isin(cells[:, 1:], first.values).mean() >= 0.9)
+    listed = np.column_stack([column.ids for column in columns[1:]])
+    if len(listed) < _MANY_ROWS:  # a path with small weights is as likely, unless all is mutual
+        arcs = {(one, other) for one, row in zip(first.ids, listed, strict=True) for other in row}
+        return len(arcs) == listed.size and arcs == {arc[::-1] for arc in arcs}
+    varied = all(3 * column.variety > first.variety for column in (second, rest[-1]))
+    return varied and bool(np.isin(listed, first.values).mean() >= 0.9)
 
 
 def numbered_apart(first: Ids, second: Ids) -> bool:
@@ -128,7 +130,7 @@ def numbered_apart(first: Ids, second: Ids) -> bool:
     ):
         return False
     by_chance = float(uses[0] @ uses[1]) / len(first)
-    return max(1, by_chance / 4) <= np.count_nonzero(first == second) <= 3 * by_chance + 3
+    return max(1, by_chance / 4) <= int(np.sum(first == second)) <= 3 * by_chance + 3
 
 
 def are_times(values: list[int]) -> bool:
@@ -153,7 +155,7 @@ def _challenges(
     first = columns[leader[0]]
     if leader[0] in pair or not first.rises:
         return False
-    meetings = [np.count_nonzero(columns[a].ids == columns[b].ids) for a, b in (leader, pair)]
+    meetings = [np.sum(columns[one].ids == columns[other].ids) for one, other in (leader, pair)]
     return first.counts or (meetings[0] >= 5 and not meetings[1])
 
 
@@ -170,13 +172,14 @@ def _holds_times(column: Profile) -> bool:
 
 def _replacement(columns: dict[int, Profile]) -> list[Pair]:
     """Where the first two columns share nothing: another pair, if one of them looks like no end."""
-    (first, a), (second, b), (third, c), *_ = columns.items()
-    varied = 2 * c.variety > b.variety
-    if b.is_text and c.is_text and varied:
-        return [(second, third) if a.counts else (first, third)]
-    if a.is_text or b.is_text or c.is_text or _holds_times(b) or _holds_times(c):
+    one, two, three, *_ = columns
+    first, second, third = columns[one], columns[two], columns[three]
+    varied = 2 * third.variety > second.variety
+    if second.is_text and third.is_text and varied:
+        return [(two, three) if first.counts else (one, three)]
+    if first.is_text or any(later.is_text or _holds_times(later) for later in (second, third)):
         return []
-    towers = a.rises and a.values[-1] > 2 * max(b.values[-1], c.values[-1])
-    numbers_rows = a.counts and len(a.ids) >= _MANY_ROWS and varied and _has_large(c.values)
-    is_time = _holds_times(a) or (towers and overlap(b, c).shared > 0)
-    return [(second, third)] * (is_time or numbers_rows)
+    towers = first.rises and first.values[-1] > 2 * max(second.values[-1], third.values[-1])
+    is_time = _holds_times(first) or (towers and overlap(second, third).shared > 0)
+    numbers_rows = first.counts and len(first.ids) >= _MANY_ROWS and _has_large(third.values)
+    return [(two, three)] * bool(is_time or (numbers_rows and varied))

@@ -35,6 +35,10 @@ class Table(ABC):
     def column(self, index: int) -> Column:
         """A column with the type of its values."""
 
+    def is_weight(self, index: int) -> bool | None:
+        """Whether a column holds the weights, if the file says."""
+        return None
+
     def place(self, row: int) -> str:
         """What a message calls a row."""
         return f"Row {row + 1:,}"

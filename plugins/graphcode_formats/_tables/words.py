@@ -53,12 +53,11 @@ def named_ends(header: list[str]) -> list[Pair]:
     roles = {
         role: (cores.index(role[0]), cores.index(role[1])) for role in _ROLES if {*role} <= {*cores}
     }
-    if roles.get(("start", "end"), (0, 1)) != (0, 1):  # further right, these are mostly times
-        del roles["start", "end"]
     pairs = combinations(range(len(words)), 2)
     twins = [(one, other) for one, other in pairs if _are_twins(words[one], words[other])]
-    surest = roles.get(("source", "target"))
-    return sorted([*roles.values(), *twins], key=lambda pair: (pair != surest, min(pair)))
+    surest, span = roles.get(("source", "target")), roles.pop(("start", "end"), None)
+    found = sorted([*roles.values(), *twins], key=lambda pair: (pair != surest, min(pair)))
+    return found or [(0, 1)] * (span == (0, 1))  # elsewhere, a start and an end are times
 
 
 def are_two_modes(first: str, second: str) -> bool:

@@ -1,12 +1,15 @@
 """A graph as a table of edges, for the formats that write one."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.protocols import Column, Graph, GraphcodeError, notice
+from graphcode_core.protocols import Column, Graph, notice
 from graphcode_formats._tables.words import MODE_NAMES, are_two_modes
+
+EDGE_TABLE = ("names", "loops", "directions", "repeats", "weights", "edge attributes", "modes")
 
 
 class EdgeTable(NamedTuple):
@@ -23,37 +26,35 @@ class EdgeTable(NamedTuple):
         return [by_name[name] for name in self.header]
 
 
-def edge_table(graph: Graph, own_names: bool = False) -> EdgeTable:
+def edge_table(graph: Graph, own_names: bool = False, tell_modes: bool = True) -> EdgeTable:
     """With `own_names` the ends are called source and target, whatever they were called."""
-    columns = dict(graph.edge_columns)
     usual = list(MODE_NAMES) if graph.modes is not None else ["source", "target"]
-    places = list(graph.end_columns.values()) or [0, 1]
     ends = usual if own_names else list(graph.end_columns) or usual
-    if graph.modes is not None and not are_two_modes(*ends):
-        notice(
-            "The columns hold two modes, which reading them will need to be told: two_mode=true."
-        )
-    for name in set(ends) & set(columns):
-        renamed = f"edge_{name}"
-        while renamed in columns:
-            renamed += "_"
-        notice(f"The attribute {name!r} was written as {renamed!r}, since an end has that name.")
-        columns = {renamed if old == name else old: column for old, column in columns.items()}
+    if tell_modes and graph.modes is not None and not are_two_modes(*ends):
+        notice("The ends are of two modes. To read the file so, give the option two_mode=true.")
+    columns = apart_from(ends, graph.edge_columns)
     header = list(columns)
-    for place, name in sorted(zip(places, ends, strict=True)):
+    for place, name in sorted(zip(graph.end_columns.values() or [0, 1], ends, strict=True)):
         header.insert(place, name)
     return EdgeTable(header, ends, first_mode_first(graph), columns)
+
+
+def apart_from(taken: list[str], columns: Mapping[str, Column]) -> dict[str, Column]:
+    """The columns, under other names where theirs are taken."""
+    renamed = {}
+    for name, column in columns.items():
+        free = name
+        while free in taken or (free != name and free in columns):
+            free += "_"
+        if free != name:
+            notice(f"The attribute {name!r:.40} was written as {free!r:.40}, as its name is taken.")
+        renamed[free] = column
+    return renamed
 
 
 def first_mode_first(graph: Graph) -> NDArray[np.int32]:
     """The records, turned in a two-mode graph so that each mode has its own column."""
     pairs = graph.records
-    if graph.modes is None:
-        return pairs
-    first, second = graph.modes[pairs].T
-    if (first == second).any() or (graph.directed and first.any()):
-        raise GraphcodeError(
-            "In a table of two modes every edge leads from the first to the second, and here "
-            "some do not. Write .graphml instead."
-        )
-    return np.where(first[:, None], pairs[:, ::-1], pairs)
+    return (
+        pairs if graph.modes is None else np.where(graph.modes[pairs[:, :1]], pairs[:, ::-1], pairs)
+    )

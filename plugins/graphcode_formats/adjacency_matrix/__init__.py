@@ -3,11 +3,12 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.protocols import Graph, GraphcodeError, hookimpl, notice
+from graphcode_core.protocols import Column, Graph, GraphcodeError, hookimpl, notice
 from graphcode_core.protocols.formats import Format, Match, Source, build_graph
 from graphcode_formats._checks import excerpt, numbers
 from graphcode_formats._rows import Row, is_counter
@@ -48,7 +49,7 @@ class AdjacencyMatrix(Format):
         table = find_table(source.text, self.header, self.row_names)
         for row in table.titles:
             notice(f"Line {row.line}, {excerpt(row.fields)}, was taken for a title.")
-        row_names, height, pairs, weighted = _entries(table)
+        row_names, height, pairs, weights = _entries(table)
         _check_distinct(row_names, "row")
         _check_distinct(table.column_names, "column")
         sides = row_names, table.column_names, height, table.width
@@ -63,18 +64,24 @@ class AdjacencyMatrix(Format):
                 f"The matrix has {height} rows and {table.width} columns. If it was not cut "
                 f"short, and these are different vertices, use {_REMEDY}."
             )
-        dropped = ["weights"] * weighted
-        if not names:
-            return build_graph(pairs, range(count), directed=not bipartite, dropped=dropped)
-        ends = np.array(names, object)[pairs.ravel()].tolist()
-        return build_graph(ends, names, directed=not bipartite, dropped=dropped)
+        ends = np.array(names, object)[pairs.ravel()].tolist() if names else pairs
+        return build_graph(
+            ends,
+            names or range(count),
+            directed=not bipartite,
+            mirrored=True,
+            modes=np.arange(count) >= height if bipartite else None,
+            keep=source.keep,
+            edge_columns={"weight": Column.from_values(weights)} if (weights != 1).any() else {},
+        )
 
 
-def _entries(table: Table) -> tuple[list[str], int, NDArray[np.int64], bool]:
-    """The row names, the number of rows, where entries are not zero, and if any is not one."""
+def _entries(table: Table) -> tuple[list[str], int, NDArray[np.int64], NDArray[Any]]:
+    """The row names, the number of rows, where entries are not zero, and those entries."""
     names: list[str] = []
     columns: list[NDArray[np.intp]] = []
-    weighted, blanks, short = False, False, None
+    entries = [np.empty(0)]
+    blanks, short = False, None
     for row in table.body:
         names += row.fields[: table.named_rows]
         cells = row.fields[table.named_rows :]
@@ -88,12 +95,14 @@ def _entries(table: Table) -> tuple[list[str], int, NDArray[np.int64], bool]:
             cells[diagonal] = "0"
         values = numbers(cells, row.line)
         columns.append(np.flatnonzero(values))
-        weighted = weighted or bool((values[columns[-1]] != 1).any())
+        entries.append(values[columns[-1]])
     if short and not blanks:  # where blanks stand for zeros, rows lose those at their ends
         raise _wrong_width(short, table)
     row_numbers = np.arange(len(columns)).repeat([len(found) for found in columns])
     pairs = np.column_stack([row_numbers, np.concatenate([row_numbers[:0], *columns])])
-    return names, len(columns), pairs, weighted
+    weights = np.concatenate(entries)
+    whole = (np.trunc(weights) == weights).all() and np.abs(weights).max(initial=0) < 2**53
+    return names, len(columns), pairs, weights.astype(np.int64) if whole else weights
 
 
 def _wrong_width(row: Row, table: Table) -> GraphcodeError:

@@ -15,8 +15,6 @@ from graphcode_formats.edge_list.layout import Layout
 
 _COLUMNS_REMEDY = "name the columns of the ends, as in --format edge-list:source=1,target=2"
 _FOREIGN = {
-    "JSON": r'\s*+(\{\s*+"|\[\s*+[\[{])',
-    "Graphviz DOT": r"(?i)\s*+(strict\s+)?(di)?graph\b[^\n{]*+\s*+\{\s*+[^'}]",
     "HTML or XML": r"(?i)\s*+<(\?xml|!doctype|html)",
     "a Git LFS pointer": r"version https://git-lfs",
     "UCINET DL": r"(?i)\s*+dl[\s,]++n[rc]?\s*=",

@@ -74,13 +74,13 @@ def _is_tidy(fields: list[str]) -> bool:
 
 
 def _titles_numbers(fields: list[str], below: list[Row]) -> bool:
-    """Whether a row of words stands over a column of numbers in a table of three or more."""
-    if any(map(is_number, fields)) or not below:
+    """Whether a row of words stands over a column of numbers."""
+    if any(map(is_number, fields)) or len(below) < (2 if len(fields) == 2 else 1):
         return False
     return any(
         all(is_number(row.fields[column]) for row in below if column < len(row.fields))
         and column < len(below[0].fields)
-        for column in range(min(len(fields), 100) * (len(fields) > 2))
+        for column in range(min(len(fields), 100))
     )
 
 

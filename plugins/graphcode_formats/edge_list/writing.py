@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from graphcode_core.protocols import Column, Graph, GraphcodeError, notice
 from graphcode_formats._rows import is_number
 from graphcode_formats._tables.evidence import numbered_apart
+from graphcode_formats._tables.words import named_ends
 from graphcode_formats._tables.writing import edge_table
 from graphcode_formats._writing import formatted, name_texts
 from graphcode_formats.edge_list.cells import FORMULA
@@ -22,15 +23,20 @@ _SPECIAL = r'["\n\x1a\ufeff]|^(\s|[#%]|//|```|[0-9]+\s+[0-9])|\s\Z|\s[#%](\s|\Z)
 
 def edge_list_text(graph: Graph, separator: str, header: bool | None) -> Iterator[str]:
     commented = separator == " " and not header
-    table = edge_table(graph, own_names=commented)
     names = spelled_names(graph, separator)
-    pairs, named = table.pairs, names.dtype == object
+    named = names.dtype == object
+    # In a comment, only the usual names are sure to be known for a header.
+    known = not named and graph.modes is None and (0, 1) in named_ends(list(graph.end_columns))
+    table = edge_table(graph, own_names=commented and not known)
+    pairs = table.pairs
     if named and not commented and {*table.ends} <= {*names}:
         names[names == table.ends[0]] = f'"{table.ends[0]}"'  # or a row might repeat the header
     title = separator.join(quoted(name, separator) for name in table.header) + "\n"
     if header or (header is None and not commented):
         yield title
-    elif header is None and (named or len(table.header) > 2 or not _is_plain(graph, names[pairs])):
+    elif header is None and (
+        named or table.header != ["source", "target"] or not _is_plain(names[pairs])
+    ):
         yield f"# {title}"
     for start in range(0, len(pairs), _ROWS_AT_ONCE):
         rows = slice(start, start + _ROWS_AT_ONCE)
@@ -51,20 +57,11 @@ def spelled_names(graph: Graph, separator: str) -> NDArray[Any]:
     """Each vertex as it is written: an integer, or text with quotes only where they are needed."""
     if graph.names is None or graph.names.dtype != object:
         return np.arange(graph.vertices) if graph.names is None else graph.names
-    texts = _name_texts(graph)
+    texts = name_texts(graph, rf"^\Z|{_UNWRITABLE}")
     spelled = [quoted(_guarded(text, separator), separator) for text in texts]
     if separator != ",":
         _tell_of_other_readers(texts, spelled, separator)
     return np.array(spelled, object)
-
-
-def _name_texts(graph: Graph) -> list[str]:
-    forbidden = rf"^\Z|{_UNWRITABLE}"
-    if graph.modes is None or graph.names is None:
-        return name_texts(graph, forbidden)
-    for side in graph.modes, ~graph.modes:  # names need differ only within a mode
-        name_texts(Graph(int(side.sum()), names=graph.names[side]), forbidden)
-    return list(map(str, graph.vertex_names()))
 
 
 def _tell_of_other_readers(texts: list[str], spelled: list[str], separator: str) -> None:
@@ -76,13 +73,14 @@ def _tell_of_other_readers(texts: list[str], spelled: list[str], separator: str)
     if in_quotes := next((text for text in spelled if text.startswith('"')), None):
         other = ".tsv or .graphml" if separator == " " else ".graphml"
         notice(
-            f"Names such as {in_quotes:.40} need quotes, which NetworkX keeps. For it, write {other}."
+            f"Names such as {in_quotes:.40} need quotes, which NetworkX keeps. "
+            f"For it, write {other}."
         )
 
 
-def _is_plain(graph: Graph, ends: NDArray[np.integer]) -> bool:
+def _is_plain(ends: NDArray[np.integer]) -> bool:
     """Whether numbered edges need no header to rule out a count line and two modes."""
-    if graph.modes is not None or len(ends) < 2 or numbered_apart(*ends.T):
+    if len(ends) < 2 or numbered_apart(*ends.T):
         return False
     return bool(ends[0, 0] < min(ends[1:].max(), len(np.unique(ends[1:1000]))))
 
