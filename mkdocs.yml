@@ -31,10 +31,12 @@ nav:
       - formats.md
   - Find a table's graph:
       - selection.md
+      - tables.md
       - groups.md
   - Automate:
       - recipes.md
       - python.md
+      - compiling.md
   - Write a plugin:
       - plugins/tutorial.md
       - plugins/coders.md
@@ -45,6 +47,7 @@ nav:
       - plugins/criteria.md
       - plugins/reports.md
       - plugins/tasks.md
+      - plugins/kit.md
   - Understand the methods:
       - architecture.md
       - mix.md
