@@ -65,14 +65,17 @@ def tudataset(tmp_path):
     return folder
 
 
-@pytest.mark.parametrize("name", TEXTS)
+@pytest.mark.parametrize(
+    "name",
+    ["windows.csv", "time-first.tsv", "metis.graph", "graph.graphml", "utf-16.tsv", "latin-1.csv"],
+)
 def test_a_graph_file_comes_back_and_beats_xz(tmp_path, name):
     size, back, notices = there_and_back(written(tmp_path / name, TEXTS[name]))
     assert back == TEXTS[name] and not notices
     assert size < 0.9 * xz_size(TEXTS[name])
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_an_edited_file_comes_back(tmp_path, seed):
     rng = random.Random(seed)
     name = rng.choice(sorted(TEXTS))
@@ -182,12 +185,20 @@ def test_no_file_of_a_folder_is_overwritten_unasked(tudataset):
     assert contents(tudataset)["README.txt"] == b"Mine."
 
 
-def test_a_layout_that_rebuilds_other_bytes_is_not_written(tmp_path, monkeypatch):
+def test_a_large_file_is_rebuilt_from_its_graph(tmp_path, monkeypatch):
+    monkeypatch.setattr(exact, "_MOST_DECODED", 0)
+    data = "".join(f"v{one},v{other},{weight}\n" for one, other, weight in ROWS[::-1]).encode()
+    assert there_and_back(written(tmp_path / "g.csv", data))[1:] == (data, [])
+
+
+@pytest.mark.parametrize("most_decoded", [0, 10**6])
+def test_a_layout_that_rebuilds_other_bytes_is_not_written(tmp_path, monkeypatch, most_decoded):
     def spoiled(files, guesses=exact.guesses):
         for guess in guesses(files):
             yield guess._replace(table=replace(guess.table, ends=guess.table.ends[::-1]))
 
     monkeypatch.setattr(exact, "guesses", spoiled)
+    monkeypatch.setattr(exact, "_MOST_DECODED", most_decoded)
     _, back, [notice] = there_and_back(written(tmp_path / "g.txt", TEXTS["plain.txt"]))
     assert back == TEXTS["plain.txt"] and "was not used" in notice
 

@@ -9,9 +9,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from graphcode_core.protocols import hookimpl
-from graphcode_core.protocols.coders import Channel, is_decoding
+from graphcode_core.protocols.coders import Channel, encoder, is_decoding
 from graphcode_core.protocols.sections import Part, Section
-from graphcode_sections.exact.guesses import Guess
+from graphcode_sections.exact.guesses import Guess, guesses
+from graphcode_sections.exact.layout import rebuild
 from graphcode_sections.exact.stream import code_files
 
 
@@ -38,6 +39,12 @@ class Exact(Section):
         else:
             files = code_files(channel, first.files, first.known, self._guess, self._packed)
         return [replace(first, files=files), *rest]
+
+    def warm_up(self) -> None:
+        files = {"": b"".join(b"%d %d\n" % (row * 7 % 11, row * 3 % 13) for row in range(40))}
+        guess, channel = next(guesses(files)), encoder(1 << 12)
+        code_files(channel, files, guess.graph(), guess)
+        rebuild(guess.layout, guess.table, len(files[""]))
 
 
 @hookimpl

@@ -1,6 +1,8 @@
 """The general coder, for bytes that are no table: a text model for a few, and LZMA for many."""
 
 import lzma
+import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -16,15 +18,14 @@ _AS_XZ = [{"id": lzma.FILTER_LZMA2, "preset": 9 | lzma.PRESET_EXTREME}]
 _BLOCK = 1 << 17
 
 
-def lzma_within(data: bytes, limit: float = float("inf")) -> bytes | None:
-    """What `xz -9e` makes of `data`, without its frame, unless that is more than `limit` bytes."""
+def lzma_within(data: bytes, limit: Callable[[], float] = lambda: math.inf) -> bytes | None:
+    """What `xz -9e` makes of `data`, without its frame, unless it passes `limit()` bytes."""
     packer, packed = lzma.LZMACompressor(lzma.FORMAT_RAW, filters=_AS_XZ), bytearray()
     for first in range(0, len(data), _BLOCK):
         packed += packer.compress(data[first : first + _BLOCK])
-        if len(packed) > limit:
+        if len(packed) > limit():
             return None
-    packed += packer.flush()
-    return bytes(packed) if len(packed) <= limit else None
+    return bytes(packed + packer.flush())
 
 
 def code_general(channel: Channel, data: bytes, size: int, packed: bytes | None = None) -> bytes:

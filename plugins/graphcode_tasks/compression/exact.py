@@ -1,63 +1,106 @@
 """`--exact`: finding the shortest file that gives the original's bytes back."""
 
+import math
 from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from itertools import islice
 
 from graphcode_core.protocols import Graph, GraphcodeError, notice
-from graphcode_core.protocols.engine import Composition, compose, decode, encode
+from graphcode_core.protocols.engine import Composition, Packed, compose, decode, decoder, encode
 from graphcode_core.protocols.tasks import unpack
 from graphcode_sections.exact import Exact
 from graphcode_sections.exact.general import MOST_MODELLED, lzma_within
 from graphcode_sections.exact.guesses import guesses
+from graphcode_sections.exact.stream import code_files
 from graphcode_tasks.compression.choice import Packer
 from graphcode_tasks.compression.keeping import to_keep
 
-_SMALL = 1 << 16  # bytes up to which several guesses are tried
 _MOST_GUESSES = 3
-_MOST_LAID_OUT = 1 << 28  # bytes; a layout takes some thirty times as much memory
+# In bytes of input:
+_MOST_FOR_GUESSES = 1 << 16  # above this, only the first guess is tried
+_MOST_DECODED = 10**6  # above this, only --verify decodes the graph again, which doubles the time
+_MOST_LAID_OUT = 1 << 28  # a layout takes tens of times as much memory
+
+Files = Mapping[str, bytes]
 
 
-def pack_exact(files: Mapping[str, bytes], packer: Packer) -> bytes:
-    """The shortest `.gcz` file found that has been decoded and compared with `files`."""
-    size = sum(map(len, files.values()))
-    attempts = list(_laid_out(files, packer._replace(verify=False), size))
-    if size <= (_SMALL if attempts else MOST_MODELLED):
-        attempts.append(_general(files, None))
-    attempts.sort(key=len)
-    while attempts and not _restores(attempts[0], files, packer):
-        notice("A layout did not give the same bytes back, and was not used. Please report this.")
-        del attempts[0]
-    packed = lzma_within(b"".join(files.values()), min(map(len, attempts), default=float("inf")))
+@dataclass(frozen=True)
+class _Attempt:
+    """A `.gcz` file, and the graph that its other sections were given."""
+
+    packed: Packed
+    graph: Graph
+
+    def __len__(self) -> int:
+        return len(self.packed.data)
+
+
+def pack_exact(files: Files, packer: Packer) -> bytes:
+    """The shortest `.gcz` file found from which `files` have been rebuilt and compared."""
+    limit = math.inf
+    with ThreadPoolExecutor(1) as beside:
+        try:
+            as_lzma = beside.submit(lzma_within, b"".join(files.values()), lambda: limit)
+            best = _shortest(files, packer)
+            limit = len(best) if best else math.inf
+            packed = as_lzma.result()
+        finally:
+            limit = 0
     if packed is not None:
         floor = _general(files, packed)
-        if all(len(floor) < len(each) for each in attempts) and _restores(floor, files, packer):
-            return floor
-    if not attempts:
+        if (not best or len(floor) < len(best)) and _restores(floor, files, packer):
+            best = floor
+    if not best:
         raise GraphcodeError("The file does not decode to its original. Check the installation.")
-    return attempts[0]
+    return best.packed.data
 
 
-def _laid_out(files: Mapping[str, bytes], packer: Packer, size: int) -> Iterator[bytes]:
-    if size > _MOST_LAID_OUT:
+def _shortest(files: Files, packer: Packer) -> _Attempt | None:
+    """The best of the layouts and the text model, if any of them applies."""
+    attempts = list(_laid_out(files, packer._replace(verify=False)))
+    if _size(files) <= (_MOST_FOR_GUESSES if attempts else MOST_MODELLED):
+        attempts.append(_general(files, None))
+    for attempt in sorted(attempts, key=len):
+        if _restores(attempt, files, packer):
+            return attempt
+        notice("A layout did not give the same bytes back, and was not used. Please report this.")
+    return None
+
+
+def _laid_out(files: Files, packer: Packer) -> Iterator[_Attempt]:
+    if _size(files) > _MOST_LAID_OUT:
         notice(
-            f"Above {_MOST_LAID_OUT >> 20} MiB, --exact uses LZMA alone. Parts would be smaller."
+            f"Above {_MOST_LAID_OUT >> 20} MiB, --exact uses only LZMA. Parts would shrink more."
         )
         return
     sections = to_keep("all").sections
     try:
-        for guess in islice(guesses(files), _MOST_GUESSES if size <= _SMALL else 1):
-            yield packer.pack(guess.graph(), [*sections, Exact(guess)], files).data
+        for guess in islice(
+            guesses(files), _MOST_GUESSES if _size(files) <= _MOST_FOR_GUESSES else 1
+        ):
+            graph = guess.graph()
+            yield _Attempt(packer.pack(graph, [*sections, Exact(guess)], files), graph)
     except Exception as error:  # whatever fails here, memory included, costs only size
         notice(f"The layout could not be used, so the file may be larger than need be: {error!r}")
 
 
-def _general(files: Mapping[str, bytes], packed: bytes | None) -> bytes:
-    return encode(Graph(0), compose("iid"), [Exact(None, packed)], files=files).data
+def _general(files: Files, packed: bytes | None) -> _Attempt:
+    return _Attempt(encode(Graph(0), compose("iid"), [Exact(None, packed)], files=files), Graph(0))
 
 
-def _restores(data: bytes, files: Mapping[str, bytes], packer: Packer) -> bool:
+def _restores(attempt: _Attempt, files: Files, packer: Packer) -> bool:
+    """Whether the stream of the layout, or where time allows the whole file, gives `files`."""
+    container = unpack(attempt.packed.data)
     plugins = packer.coder.plugins if isinstance(packer.coder, Composition) else ()
     try:
-        return decode(unpack(data), packer.model, at_hand=plugins)[0].files == files
+        if packer.verify or _size(files) <= _MOST_DECODED:
+            return decode(container, packer.model, at_hand=plugins)[0].files == files
+        graph = attempt.graph.renumbered(attempt.packed.orders[0]).sorted()
+        return code_files(decoder(container.sections[-1].payload), {}, graph) == files
     except GraphcodeError:
         return False
+
+
+def _size(files: Files) -> int:
+    return sum(map(len, files.values()))
