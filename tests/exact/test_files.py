@@ -9,12 +9,12 @@ from dataclasses import replace
 
 import networkx
 import pytest
-from texts import ROWS, TEXTS, VERTICES, edited
 
 import graphcode_core as gc
 from graphcode_core.feedback import collect_notices
 from graphcode_tasks.compression import exact
 from graphcode_tasks.compression.choice import Packer
+from texts import ROWS, TEXTS, VERTICES, edited
 
 
 def there_and_back(path, output=None):

@@ -6,7 +6,6 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from texts import ROWS, TEXTS, edited
 
 from graphcode_core.coding.channel import decoder, encoder, finish
 from graphcode_core.errors import GraphcodeError
@@ -14,6 +13,7 @@ from graphcode_sections.exact.guesses import guesses
 from graphcode_sections.exact.layout import rebuild
 from graphcode_sections.exact.spelling import UNSPELLED, parse, spell
 from graphcode_sections.exact.stream import code_files
+from texts import ROWS, TEXTS, edited
 
 
 def coded(files, guess):
@@ -84,7 +84,10 @@ VALUES = [0.0, 1.0, -2.5, 0.125, 300.0, 1234.5678, 2.5e-5, -0.1, 3.75e9]
 @pytest.mark.parametrize(
     "cells",
     [
-        *([form % value for value in VALUES] for form in ("%r %g %.17g %.6f %.8E %+.2f".split())),
+        *(
+            [form % value for value in VALUES]
+            for form in (["%r", "%g", "%.17g", "%.6f", "%.8E", "%+.2f"])
+        ),
         [_as_double(value) for value in VALUES],
         ["0", "0.650", "0.042", "1.000"],
         ["0,5", "12,25", "3"],
