@@ -33,8 +33,8 @@ class Average(Criterion):
     stride = 4
     patience = 2
 
-    sweeps: int = 64
-    tolerance: float = 0.1
+    sweeps: int = 48
+    tolerance: float = 0.15
 
     def __post_init__(self) -> None:
         if self.sweeps < 1 or not self.tolerance > 0:

@@ -18,6 +18,7 @@ from graphcode_criteria.average.evidence import Sampling, evidence_for
 from graphcode_criteria.average.motifs import (
     MotifPrior,
     first_motif_prior,
+    forget_motifs,
     hubness,
     learn_motifs,
     motifs_of,
@@ -36,10 +37,9 @@ from graphcode_criteria.average.neighbourhoods import (
 ROUND = 16  # sweeps between two schedules
 
 # Nats off every pair's log odds. A prior that is fitted to the graphs it draws grows too sure.
-_CAUTION = 0.15
+_CAUTION = 0.06
 _FIRST_HURDLE = 1 / 8  # nats a row, so that the strongest edges come first
 _HURDLE_STEP = 3.0
-_BURN_IN_ROUNDS = 2
 _BURN_IN_MEMORY = 16.0  # sweeps
 _SWEEPS_A_LESSON = 2
 _RARELY = 0.1  # a pair is visited so seldom that this is its chance to be drawn in each visit
@@ -110,13 +110,13 @@ class Chain:
     def work(self) -> int:
         return int(self._state.work)
 
-    def run(self, rounds: int) -> None:
+    def run(self, rounds: int, learns_motifs: bool = True) -> None:
         for _ in range(rounds):
             self._schedule()
             for _ in range(ROUND // _SWEEPS_A_LESSON):
                 self._sweep(_SWEEPS_A_LESSON)
-                learn_motifs(self._state.motifs)
                 learn_effects(self._state.effects)
+                (learn_motifs if learns_motifs else forget_motifs)(self._state.motifs)
 
     def _burn_in(self) -> None:
         state, walk = self._state, self._walk
@@ -125,17 +125,14 @@ class Chain:
             self._sweep(1)
             self._schedule()
             state.hurdle /= _HURDLE_STEP
-        state.hurdle = 0.0
-        state.motifs = first_motif_prior(len(walk.hubness))
-        state.effects = first_effect_prior(walk.sampling.freedom)
+        state.hurdle, state.effects = 0.0, first_effect_prior(walk.sampling.freedom)
         self._pairs.periods[:] = 1
         self._sweep(1)
-        learn_motifs(state.motifs)
         learn_effects(state.effects)
         state.memory = _BURN_IN_MEMORY
-        for _ in range(_BURN_IN_ROUNDS):
+        for learns_motifs in (False, True, True):
             state.motifs.usual_degree = walk.hubness[walk.graph.degrees].mean()
-            self.run(1)
+            self.run(1, learns_motifs)
         state.memory, self._pairs.spans[:] = math.inf, 0.0
 
     def _schedule(self) -> None:

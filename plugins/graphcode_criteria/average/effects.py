@@ -10,13 +10,12 @@ from typing import NamedTuple
 from graphcode_core.protocols import Record, compiled
 from graphcode_criteria.average.evidence import Evidence
 
-_FIRST_SIZE = 3.2  # about the least z that one can find among many pairs
+_FIRST_STRENGTH = 3.2  # about the least z that one can find among many pairs; its spread too
 _FIRST_CORRELATION = 0.25
-_FIRST_SPREAD = 0.5  # as a share of the size
-_LEAST_SIZE = 2.0  # smaller edges could not be told from none, and any number of them would fit
+_LEAST_STRENGTH = 2.0  # weaker edges could not be told from none, so any number would fit
 _OUTSIZE_VARIANCE = 0.5  # of the partial correlation
 _FIRST_OUTSIZE = 0.05
-_PRIOR_EDGES = 4.0  # how many edges the first guesses count for
+_PRIOR_EDGES = 8.0  # how many edges the first guesses count for
 _LARGEST_EXPONENT = 600.0
 
 
@@ -30,12 +29,12 @@ class EffectSums(Record):
 
 
 class EffectPrior(Record):
-    size: float
-    variance: float
+    strength: float  # the mean size of a usual edge's z
+    variance: float  # of that, beyond chance
     positive: float  # the share of usual edges whose partial correlation is
     outsize: float  # the share of all edges that are
     outsize_variance: float
-    first_size: float
+    first_strength: float
     sums: EffectSums
 
 
@@ -48,8 +47,8 @@ class Explanation(NamedTuple):
 
 
 def first_effect_prior(rows: float) -> EffectPrior:
-    first_size = max(_FIRST_SIZE, _FIRST_CORRELATION * math.sqrt(rows))
-    prior = EffectPrior(first_size=first_size, outsize_variance=_OUTSIZE_VARIANCE * rows)
+    first_strength = max(_FIRST_STRENGTH, _FIRST_CORRELATION * math.sqrt(rows))
+    prior = EffectPrior(first_strength=first_strength, outsize_variance=_OUTSIZE_VARIANCE * rows)
     learn_effects(prior)
     return prior
 
@@ -57,7 +56,7 @@ def first_effect_prior(rows: float) -> EffectPrior:
 @compiled(inline=True)
 def explain(prior: EffectPrior, evidence: Evidence) -> Explanation:
     z, share = evidence
-    mean, variance = prior.size * math.sqrt(share), 1 + prior.variance * share
+    mean, variance = prior.strength * math.sqrt(share), 1 + prior.variance * share
     outsize_variance = 1 + prior.outsize_variance * share
     # Densities are taken relative to the outsize one, which never underflows.
     reference = -z * z / (2 * outsize_variance)
@@ -77,7 +76,7 @@ def tally_effect(
 ) -> None:
     sums, z, root = prior.sums, evidence.z, math.sqrt(evidence.share)
     positive, negative = weight * explanation.positive, weight * explanation.negative
-    mean = prior.size * root
+    mean = prior.strength * root
     sums.usual += positive + negative
     sums.positive += positive
     sums.outsize += weight - positive - negative
@@ -87,11 +86,11 @@ def tally_effect(
 
 
 def learn_effects(prior: EffectPrior) -> None:
-    sums, first_variance = prior.sums, (_FIRST_SPREAD * prior.first_size) ** 2
+    sums = prior.sums
     count = sums.shares + _PRIOR_EDGES
     excess = sums.squared_errors - sums.usual  # over what chance alone gives
-    prior.size = max((sums.sizes + _PRIOR_EDGES * prior.first_size) / count, _LEAST_SIZE)
-    prior.variance = max((excess + _PRIOR_EDGES * first_variance) / count, 0.0)
+    prior.strength = max((sums.sizes + _PRIOR_EDGES * prior.first_strength) / count, _LEAST_STRENGTH)
+    prior.variance = max((excess + _PRIOR_EDGES * prior.first_strength**2) / count, 0.0)
     prior.positive = (sums.positive + _PRIOR_EDGES / 2) / (sums.usual + _PRIOR_EDGES)
     edges = sums.usual + sums.outsize + _PRIOR_EDGES
     prior.outsize = (sums.outsize + _PRIOR_EDGES * _FIRST_OUTSIZE) / edges

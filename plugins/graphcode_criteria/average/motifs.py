@@ -11,6 +11,7 @@ from graphcode_criteria.average.neighbourhoods import Matrix, Neighbourhoods
 Motifs = tuple[float, float, float, float, float, float, float]
 
 _COUNT = 7
+_CONSTANT, _LARGER_DEGREE = 0, 4  # their places among the motifs
 _FIRST_DEGREE = 2.0  # the mean degree that is expected before the table is seen
 _RIDGE = 0.3
 _SPARSITY = 2.0  # edges' worth of pull toward a sparser graph, which keeps noise free of them
@@ -29,8 +30,10 @@ class MotifPrior(Record):
 
 
 def first_motif_prior(size: int) -> MotifPrior:
+    """Preferential attachment, so that every hub can form before the weights are learned."""
     prior = MotifPrior(usual_degree=math.log1p(_FIRST_DEGREE))
-    prior.weights[0] = prior.resting[0] = math.log(_FIRST_DEGREE / size)
+    prior.weights[_CONSTANT] = prior.resting[_CONSTANT] = math.log(_FIRST_DEGREE / size)
+    prior.weights[_LARGER_DEGREE] = 1.0
     return prior
 
 
@@ -84,8 +87,12 @@ def tally_motifs(prior: MotifPrior, motifs: Motifs, probability: float, weight: 
 
 def learn_motifs(prior: MotifPrior) -> None:
     """One Newton step of the logistic regression of the probabilities on the motifs."""
-    prior.gradient[0] -= _SPARSITY
+    prior.gradient[_CONSTANT] -= _SPARSITY
     gradient = prior.gradient - _RIDGE * (prior.weights - prior.resting)
     step = np.linalg.solve(prior.curvature + _RIDGE * np.eye(_COUNT), gradient)
     prior.weights[:] += step / max(1.0, np.abs(step).max() / _LONGEST_STEP)
+    forget_motifs(prior)
+
+
+def forget_motifs(prior: MotifPrior) -> None:
     prior.gradient[:] = prior.curvature[:] = 0.0
