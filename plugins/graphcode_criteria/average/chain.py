@@ -19,6 +19,7 @@ from graphcode_criteria.average.motifs import (
     MotifPrior,
     first_motif_prior,
     forget_motifs,
+    hub_excess,
     hubness,
     learn_motifs,
     motifs_of,
@@ -213,7 +214,7 @@ def _log_odds(walk: _Walk, one: int, other: int, weight: float) -> float:
         return -_LARGEST_LOG_ODDS
     motifs = motifs_of(graph, walk.hubness, state.motifs, one, other)
     evidence = evidence_for(graph, walk.sampling, one, other)
-    explanation = explain(state.effects, evidence)
+    explanation = explain(state.effects, evidence, hub_excess(motifs))
     log_odds = prior_log_odds(state.motifs, motifs) + explanation.log_factor - _CAUTION
     log_odds = max(log_odds, -_LARGEST_LOG_ODDS)
     probability = 1 / (1 + math.exp(-log_odds))

@@ -1,7 +1,7 @@
 """How large the z of a true edge is, and from that a pair's Bayes factor.
 
 An edge is usual, with a normal size of either sign, or else outsize. The mean, the spread and
-the shares are learned by expectation-maximisation.
+the shares are learned by expectation-maximisation. A hub's edges vary more than others.
 """
 
 import math
@@ -10,12 +10,16 @@ from typing import NamedTuple
 from graphcode_core.protocols import Record, compiled
 from graphcode_criteria.average.evidence import Evidence
 
-_FIRST_STRENGTH = 3.2  # about the least z that one can find among many pairs; its spread too
+_FIRST_STRENGTH = 3.2  # about the least z that one can find among many pairs
 _FIRST_CORRELATION = 0.25
 _LEAST_STRENGTH = 2.0  # weaker edges could not be told from none, so any number would fit
-_OUTSIZE_VARIANCE = 0.5  # of the partial correlation
+# As shares of the strength. Usual edges that spread down to zero could be anywhere, unseen.
+_FIRST_SPREAD, _MOST_SPREAD = 0.3, 0.4
+_LEAST_OUTSIZE_SPREAD = 2.5
+_FIRST_OUTSIZE_VARIANCE = 0.25  # of the partial correlation
+_HUB_FROM, _MOST_HUB_VARIANCE = 1.0, 1.5
 _FIRST_OUTSIZE = 0.05
-_PRIOR_EDGES = 8.0  # how many edges the first guesses count for
+_PRIOR_EDGES = 4.0  # how many edges the first guesses count for
 _LARGEST_EXPONENT = 600.0
 
 
@@ -23,6 +27,7 @@ class EffectSums(Record):
     usual: float
     positive: float
     outsize: float
+    outsize_squares: float
     shares: float
     sizes: float
     squared_errors: float
@@ -34,7 +39,7 @@ class EffectPrior(Record):
     positive: float  # the share of usual edges whose partial correlation is
     outsize: float  # the share of all edges that are
     outsize_variance: float
-    first_strength: float
+    rows: float
     sums: EffectSums
 
 
@@ -44,19 +49,21 @@ class Explanation(NamedTuple):
     log_factor: float
     positive: float
     negative: float
+    known_variance: float  # of a usual edge's z: from chance, and from a hub
 
 
 def first_effect_prior(rows: float) -> EffectPrior:
-    first_strength = max(_FIRST_STRENGTH, _FIRST_CORRELATION * math.sqrt(rows))
-    prior = EffectPrior(first_strength=first_strength, outsize_variance=_OUTSIZE_VARIANCE * rows)
+    prior = EffectPrior(rows=rows)
     learn_effects(prior)
     return prior
 
 
 @compiled(inline=True)
-def explain(prior: EffectPrior, evidence: Evidence) -> Explanation:
+def explain(prior: EffectPrior, evidence: Evidence, hub_excess: float) -> Explanation:
     z, share = evidence
-    mean, variance = prior.strength * math.sqrt(share), 1 + prior.variance * share
+    mean = prior.strength * math.sqrt(share)
+    known_variance = 1 + mean * mean * min(max(hub_excess - _HUB_FROM, 0.0), _MOST_HUB_VARIANCE)
+    variance = known_variance + prior.variance * share
     outsize_variance = 1 + prior.outsize_variance * share
     # Densities are taken relative to the outsize one, which never underflows.
     reference = -z * z / (2 * outsize_variance)
@@ -67,7 +74,8 @@ def explain(prior: EffectPrior, evidence: Evidence) -> Explanation:
     positive = prior.positive * (same_sign if z > 0 else other_sign)
     negative = (1 - prior.positive) * (other_sign if z > 0 else same_sign)
     total = positive + negative + outsize
-    return Explanation(math.log(total) + reference + z * z / 2, positive / total, negative / total)
+    log_factor = math.log(total) + reference + z * z / 2
+    return Explanation(log_factor, positive / total, negative / total, known_variance)
 
 
 @compiled(inline=True)
@@ -80,18 +88,24 @@ def tally_effect(
     sums.usual += positive + negative
     sums.positive += positive
     sums.outsize += weight - positive - negative
+    sums.outsize_squares += (weight - positive - negative) * z * z
     sums.shares += (positive + negative) * evidence.share
     sums.sizes += (positive - negative) * z * root
     sums.squared_errors += positive * (z - mean) ** 2 + negative * (z + mean) ** 2
+    sums.squared_errors -= (positive + negative) * explanation.known_variance
 
 
 def learn_effects(prior: EffectPrior) -> None:
-    sums = prior.sums
-    count = sums.shares + _PRIOR_EDGES
-    excess = sums.squared_errors - sums.usual  # over what chance alone gives
-    prior.strength = max((sums.sizes + _PRIOR_EDGES * prior.first_strength) / count, _LEAST_STRENGTH)
-    prior.variance = max((excess + _PRIOR_EDGES * prior.first_strength**2) / count, 0.0)
-    prior.positive = (sums.positive + _PRIOR_EDGES / 2) / (sums.usual + _PRIOR_EDGES)
-    edges = sums.usual + sums.outsize + _PRIOR_EDGES
-    prior.outsize = (sums.outsize + _PRIOR_EDGES * _FIRST_OUTSIZE) / edges
+    sums, first = prior.sums, max(_FIRST_STRENGTH, _FIRST_CORRELATION * math.sqrt(prior.rows))
+    prior.strength = strength = max(_mean(sums.sizes, sums.shares, first), _LEAST_STRENGTH)
+    variance = _mean(sums.squared_errors, sums.shares, (_FIRST_SPREAD * strength) ** 2)
+    prior.variance = min(max(variance, 0.0), (_MOST_SPREAD * strength) ** 2)
+    prior.positive = _mean(sums.positive, sums.usual, 1 / 2)
+    prior.outsize = _mean(sums.outsize, sums.usual + sums.outsize, _FIRST_OUTSIZE)
+    variance = _mean(sums.outsize_squares, sums.outsize, _FIRST_OUTSIZE_VARIANCE * prior.rows)
+    prior.outsize_variance = max(variance, (_LEAST_OUTSIZE_SPREAD * strength) ** 2)
     prior.sums = EffectSums()
+
+
+def _mean(total: float, count: float, first_guess: float) -> float:
+    return (total + _PRIOR_EDGES * first_guess) / (count + _PRIOR_EDGES)

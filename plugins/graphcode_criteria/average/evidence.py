@@ -17,7 +17,7 @@ from graphcode_criteria.average.neighbourhoods import Matrix, Neighbourhoods, is
 _NORMAL_KURTOSIS = 3.0
 _NEGLIGIBLE_JUMP = 0.01
 _BARTLETT = 1.5  # rows to take off, so that the likelihood ratio is chi-squared when they are few
-_LEAST_UNEXPLAINED = 1e-9
+_MOST_EXPLAINED = 1 - 1e-9
 
 
 class Sampling(NamedTuple):
@@ -51,10 +51,15 @@ def evidence_for(graph: Neighbourhoods, sampling: Sampling, one: int, other: int
         counted_twice = graph.residuals[one] * graph.residuals[other] / sampling.freedom
         freedom = (noise * freedom + far_noise * far_freedom) / (noise + far_noise)
         noise = max(noise + far_noise - counted_twice, noise, far_noise)
-    unexplained = max(1 - covariance * covariance / (noise * freedom), _LEAST_UNEXPLAINED)
     share = sampling.shares[one, other] if len(sampling.shares) else 1.0
-    z = math.sqrt(-share * max(freedom - _BARTLETT, 0.0) * math.log(unexplained))
-    z = _tamed(z, sampling.tails[one] * sampling.tails[other])
+    rows = share * max(freedom - _BARTLETT, 0.0)
+    explained = min(covariance * covariance / (noise * freedom), _MOST_EXPLAINED)
+    z = math.sqrt(-rows * math.log(1 - explained))
+    jump = sampling.tails[one] * sampling.tails[other]
+    if jump > _NEGLIGIBLE_JUMP:
+        # The likelihood ratio's reward for a near perfect fit is for normal columns only.
+        plain = math.sqrt(rows * explained)
+        z = _tamed(plain + (z - plain) / (1 + jump * jump), jump)
     return Evidence(math.copysign(z, covariance), share)
 
 
@@ -87,7 +92,5 @@ def _tamed(z: float, jump: float) -> float:
 
     Two rare items that meet in one row have a large correlation, but chance often does that.
     """
-    if jump < _NEGLIGIBLE_JUMP:
-        return z
     ratio = jump * z
     return math.sqrt(max(2 * ((1 + ratio) * math.log1p(ratio) - ratio), 0.0)) / jump

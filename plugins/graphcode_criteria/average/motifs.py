@@ -67,6 +67,12 @@ def motifs_of(
 
 
 @compiled(inline=True)
+def hub_excess(motifs: Motifs) -> float:
+    """How far the end with more neighbours stands out from the usual vertex."""
+    return motifs[_LARGER_DEGREE]
+
+
+@compiled(inline=True)
 def prior_log_odds(prior: MotifPrior, motifs: Motifs) -> float:
     total = 0.0
     for which in range(_COUNT):
