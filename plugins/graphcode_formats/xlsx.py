@@ -17,12 +17,15 @@ from graphcode_core.protocols import (
     notice,
 )
 from graphcode_core.protocols.formats import Format, Match, Source
+from graphcode_formats._rows import HEAD
 from graphcode_formats._tables.format import TableFormat, among_tables
+from graphcode_formats._tables.words import named_ends
 from graphcode_formats.adjacency_matrix import AdjacencyMatrix
 from graphcode_formats.edge_list import EdgeList
 from graphcode_formats.edge_list.writing import quoted
 
 _EDGES = re.compile(r"edge|link|relation|connection|\bties\b", re.IGNORECASE)
+_TITLE_ROWS = 10
 _VERTICES = re.compile(r"node|vertex|vertices|element", re.IGNORECASE)
 
 
@@ -52,7 +55,7 @@ class Xlsx(TableFormat):
 
     def read(self, source: Source) -> Graph:
         sheets = _sheets(source.data)
-        title, vertices = self._chosen(list(sheets)), self.vertices
+        title, vertices = self._chosen(sheets), self.vertices
         if vertices is None and not self.two_mode:
             vertices = next(
                 (name for name in sheets if name != title and _VERTICES.search(name)), None
@@ -83,10 +86,17 @@ class Xlsx(TableFormat):
         assert isinstance(graph, Graph)
         return graph
 
-    def _chosen(self, titles: list[str]) -> str:
+    def _chosen(self, sheets: dict[str, bytes]) -> str:
+        titles = list(sheets)
         if self.sheet is None:
-            rest = [title for title in titles if not _VERTICES.search(title)]
-            return [*filter(_EDGES.search, titles), *rest, *titles][0]
+            scores = {title: _likeness_to_edges(title, sheets[title]) for title in titles}
+            best = [title for title in titles if scores[title] == max(scores.values())]
+            if len(best) > 1:
+                raise GraphcodeError(
+                    f"The edges could be in several sheets ({listed(best)}). "
+                    f"Say which with --format {self.name}:sheet=NAME."
+                )
+            return best[0]
         by_number = {str(number): title for number, title in enumerate(titles, 1)}
         if title := (by_number | dict(zip(titles, titles, strict=True))).get(str(self.sheet)):
             return title
@@ -104,6 +114,13 @@ class Xlsx(TableFormat):
     def _in_own_terms(self, message: str) -> str:
         message = re.sub(r"(edge-list|adjacency-matrix):", f"{self.name}:", message)
         return re.sub(r"^Line\b", "Row", message.replace("bipartite=", "two_mode="))
+
+
+def _likeness_to_edges(title: str, text: bytes) -> tuple[bool, ...]:
+    rows = [line.split("\t") for line in text[:HEAD].decode(errors="ignore").split("\n") if line]
+    is_table = 2 * sum(sum(map(bool, cells)) > 1 for cells in rows) > len(rows)
+    has_ends = any(map(named_ends, rows[:_TITLE_ROWS]))
+    return is_table, has_ends, bool(_EDGES.search(title)), not _VERTICES.search(title)
 
 
 def _is_workbook(data: bytes) -> bool:

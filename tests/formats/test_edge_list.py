@@ -109,6 +109,7 @@ def test_names_are_kept_as_written(load, text, edges):
         ("4 6\n1 2\n2 3\n3 4\n", "6 edges, but 3"),
         ("4000000000 1\n1 2 0.5\n", "limit"),
         ("(1, 2)\n(2, 3)\n", "tuples"),
+        ("from,to,weight\n,a,1\n,b,2\n", "No row has both ends"),
         (",2\n2,3\n3,4\n", "Line 1"),
         ("<!DOCTYPE html>\n<p>Not found</p>\n", "HTML"),
     ],
@@ -270,6 +271,16 @@ def test_other_columns_come_typed_and_as_written(load, rows_before):
     assert graph.records[-3:].tolist() == [[1, 2], [2, 0], [0, 1]]
     assert (graph.directed, graph.weight_name) == (True, "weight")
     assert graph.end_columns == {"from": 0, "to": 1}
+
+
+@pytest.mark.parametrize(
+    ("cells", "weights"),
+    [(("0,5", "2"), [0.5, 2]), (("1,250", "2"), ["1,250", "2"]), (("n/a", "2"), ["n/a", "2"])],
+)
+def test_weights_are_numbers_or_the_user_is_told(load, notices, cells, weights):
+    graph = load("from;to;weight\na;b;{}\nb;c;{}\n".format(*cells), keep="weights")
+    assert graph.edge_columns["weight"].tolist() == weights
+    assert ("kept as text" in notices[-1]) == (weights[1] == "2")
 
 
 def test_floats_and_quoted_lines_survive_the_borders_of_blocks(load, monkeypatch):

@@ -87,6 +87,18 @@ def test_the_sheets_of_a_workbook_are_told_by_name(tmp_path, notices):
     assert named_edges(read(path, format="xlsx:sheet=2")) == edge_set(["ab", "bc"])
 
 
+def test_a_sheet_of_notes_is_passed_over_and_two_of_edges_are_asked_about(tmp_path, notices):
+    def saved(*frames):
+        with pandas.ExcelWriter(tmp_path / "a.xlsx") as book:
+            for number, frame in enumerate(frames):
+                frame.to_excel(book, sheet_name=f"S{number}", index=False)
+        return tmp_path / "a.xlsx"
+
+    assert len(read(saved(pandas.DataFrame({"About": ["Made today"]}), EDGES)).edges) == 3
+    with pytest.raises(GraphcodeError, match=r"S0, S1.*sheet=NAME"):
+        read(saved(EDGES, EDGES))
+
+
 def test_a_netzschleuder_archive_gives_all_three_tables(load):
     files = {
         "edges.csv": "# source, target, weight\n0,1,2.5\n1,3,1\n",

@@ -17,6 +17,8 @@ from graphcode_formats._tables.table import Ids, Pair, Table, as_texts, is_text
 ABSENT = {"NA", "N/A", "#N/A", "NaN", "nan", "NULL", "null", "None", "\\N"}
 _GEPHI_TYPES = {"directed", "undirected"}
 _WHOLE_FLOAT = re.compile(r"-?[0-9]+\.0+")
+_DECIMAL_COMMA = re.compile(r"-?[0-9]+(,[0-9]+)?")
+_THOUSANDS = re.compile(r"-?[0-9]+|-?[1-9][0-9]{0,2},[0-9]{3}")
 _NUMPY_SCALAR = re.compile(r"\bnp\.\w+\(([^()]*)\)")
 _DICTIONARY = re.compile(r"\{('.*)?\}", re.DOTALL)
 
@@ -48,6 +50,11 @@ def edges_of(table: Table, columns: Pair) -> Edges:
     is_edge = ~blank.any(axis=1)
     if is_edge.all():
         return Edges(ids, slice(None), [])
+    if not is_edge.any():
+        raise GraphcodeError(
+            "No row has both ends. Fill them in, or name other columns with the options source "
+            "and target."
+        )
     notice(
         f"{table.place(int(is_edge.argmin()))} has one end only. "
         "Such rows give a vertex, but no edge and no values."
@@ -85,7 +92,9 @@ def other_columns(table: Table, ends: Pair, rows: Any, keep: frozenset[str]) -> 
         if not table.header and cells and all(map(_DICTIONARY.fullmatch, cells)):
             columns |= _dictionaries(table, index)
         elif word in keep:
-            columns[name] = table.column(index).as_weight() if is_weight else table.column(index)
+            columns[name] = (
+                _weights(table.column(index), name) if is_weight else table.column(index)
+            )
         else:
             dropped += [word, *["relations"] * words.is_relation(name)]
     return {
@@ -125,6 +134,8 @@ def _tell_of_stray_names(names: set[str]) -> None:
     stray = [name for name in names if not is_number(name)]
     if 0 < len(stray) <= 2 and len(names) > 3 * len(stray):
         notice(f"Every id is a number but {excerpt(sorted(stray))}, which was read as a name too.")
+    if padded := sorted(name for name in names if name != name.strip() and name.strip() in names):
+        notice(f"{padded[0]!r:.40} is another vertex than {padded[0].strip()!r:.40}.")
     if 2 * sum(map(bool, map(FRACTION.fullmatch, names))) > len(names):
         notice("The ids are fractions, so the file may be a table of measurements and no graph.")
 
@@ -138,13 +149,26 @@ def _is_used(table: Table, index: int) -> bool:
     return bool(cells or table.name(index)) or not table.column(index).missing.all()
 
 
+def _weights(column: Column, name: str) -> Column:
+    """The column as weights. Decimal commas are understood where they can mean nothing else."""
+    if column.kind != "text":
+        return column.as_weight()
+    cells = [cell for cell in dict.fromkeys(column.tolist()) if cell]
+    if all(map(_DECIMAL_COMMA.fullmatch, cells)) and not all(map(_THOUSANDS.fullmatch, cells)):
+        column = Column.from_texts([cell and cell.replace(",", ".") for cell in column.tolist()])
+    elif odd := [cell for cell in cells if "," in cell or not is_number(cell)]:
+        notice(f"The column {name!r:.40} is kept as text, since it has {excerpt(odd[:1])}.")
+    return column.as_weight()
+
+
 def _is_weight(table: Table, index: int, name: str) -> bool:
     said = table.is_weight(index)
     return words.is_weight(name) and _is_numeric(table, index) if said is None else said
 
 
 def _is_numeric(table: Table, index: int) -> bool:
-    return all(is_number(cell) or cell in ABSENT for cell in table.first_cells(index))
+    cells = [cell for cell in table.first_cells(index) if cell not in ABSENT]
+    return 2 * sum(map(is_number, cells)) >= len(cells)
 
 
 def _guessed_name(table: Table, index: int, ends: Pair) -> str:

@@ -57,7 +57,9 @@ def named_ends(header: list[str]) -> list[Pair]:
     twins = [(one, other) for one, other in pairs if _are_twins(words[one], words[other])]
     surest, span = roles.get(("source", "target")), roles.pop(("start", "end"), None)
     found = sorted([*roles.values(), *twins], key=lambda pair: (pair != surest, min(pair)))
-    return found or [(0, 1)] * (span == (0, 1))  # elsewhere, a start and an end are times
+    # Further right, a start and an end are times, and a film or a group is an attribute.
+    leading = span == (0, 1) or (len(header) > 1 and are_two_modes(*header[:2]))
+    return found or [(0, 1)] * leading
 
 
 def are_two_modes(first: str, second: str) -> bool:

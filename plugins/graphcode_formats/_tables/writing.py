@@ -30,8 +30,8 @@ def edge_table(graph: Graph, own_names: bool = False, tell_modes: bool = True) -
     """With `own_names` the ends are called source and target, whatever they were called."""
     usual = list(MODE_NAMES) if graph.modes is not None else ["source", "target"]
     ends = usual if own_names else list(graph.end_columns) or usual
-    if tell_modes and graph.modes is not None and not are_two_modes(*ends):
-        notice("The ends are of two modes. To read the file so, give the option two_mode=true.")
+    if tell_modes and (two_mode := graph.modes is not None) != are_two_modes(*ends):
+        notice(f"To read the file back rightly, give the option two_mode={str(two_mode).lower()}.")
     columns = apart_from(ends, graph.edge_columns)
     header = list(columns)
     for place, name in sorted(zip(graph.end_columns.values() or [0, 1], ends, strict=True)):

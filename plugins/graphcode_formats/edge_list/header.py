@@ -5,7 +5,7 @@ import re
 from graphcode_core.protocols import GraphcodeError
 from graphcode_formats._checks import excerpt
 from graphcode_formats._rows import Row, is_count, is_number, rows
-from graphcode_formats._tables.words import are_two_modes, is_identifier, is_noun, named_ends
+from graphcode_formats._tables.words import is_identifier, is_noun, named_ends
 
 HEADER_REMEDY = "Say whether it is an edge with --format edge-list:header=false or header=true."
 
@@ -42,9 +42,7 @@ def commented_header(preamble: str, separator: str, width: int) -> list[str]:
     except GraphcodeError:
         return []
     fits = len(names) == width or (len(names) > width and separator != " ")
-    worded = len(names) > 1 and (
-        named_ends(names) or are_two_modes(*names[:2]) or is_identifier(names[0])
-    )
+    worded = len(names) > 1 and (named_ends(names) or is_identifier(names[0]))
     return names if fits and worded and all(len(name) < 80 for name in names) else []
 
 
