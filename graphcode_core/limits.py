@@ -5,6 +5,8 @@ from graphcode_core.errors import GraphcodeError
 LIMITS = {
     "vertices": 100_000_000,
     "edges": 1_000_000_000,  # both ends of every edge must have a 32-bit index
+    "vertices in blocks": 4_000_000_000,  # both ends of an edge must fit one 64-bit key
+    "edges in blocks": 200_000_000_000,  # their index, which is held in memory, takes about 1 GB
     "graphs": 10_000_000,
     "columns": 10_000,
     "unpacked bytes": 16 * 2**30,
@@ -14,7 +16,9 @@ LIMITS = {
 def check_limit(what: str, count: int) -> None:
     """Refuse `count` of `what`, a key of `LIMITS`, if it is too many."""
     if count > LIMITS[what]:
+        streams = what in ("vertices", "edges", "unpacked bytes")
         raise GraphcodeError(
             f"The input has {count:,} {what}, and the limit is {LIMITS[what]:,}. "
-            "If that count is wrong, the file is damaged; otherwise split the input."
+            "If that count is wrong, the file is damaged; otherwise split the input"
+            f"{', or stream it as an edge list with --coder rows' * streams}."
         )

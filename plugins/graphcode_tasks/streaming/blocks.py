@@ -1,0 +1,215 @@
+"""Coding one block: its arcs with their repeats, its columns, or a run of names."""
+
+import zlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from graphcode_coders.rows.block import Integers, new_block
+from graphcode_coders.rows.lists import code_block
+from graphcode_coders.rows.model import new_model
+from graphcode_core.protocols import Column, DamagedFileError
+from graphcode_core.protocols.coders import Channel, encoder, finish, is_decoding
+from graphcode_core.protocols.engine import decoder, is_used_up
+from graphcode_sections.columns.values import code_column
+from graphcode_sections.mixing.integers import IntegerModel, code_size, require
+from graphcode_tasks.streaming.archive import (
+    BLOCK_NAMES,
+    BLOCK_RECORDS,
+    Header,
+    Piece,
+    deflated,
+    inflated,
+    sealed,
+)
+
+Decoded = TypeVar("Decoded")
+Names = NDArray[Any]
+
+_MOST_BYTES = 64  # of one number
+_MODELLED_DIGITS = 3  # of a gap between ids
+_END = b"\xff"  # of a name; UTF-8 never holds it
+
+
+class Edges(NamedTuple):
+    """Some edge records: their two ends, and each column's values by its name."""
+
+    sources: NDArray[Any]
+    targets: NDArray[Any]
+    columns: dict[str, Column]
+
+
+def selected(edges: Edges, rows: Any) -> Edges:
+    columns = {name: column.take(rows) for name, column in edges.columns.items()}
+    return Edges(edges.sources[rows], edges.targets[rows], columns)
+
+
+def joined(parts: Sequence[Edges]) -> Edges:
+    """One or more batches as one."""
+    columns = {
+        name: replace(
+            column,
+            values=np.concatenate([part.columns[name].values for part in parts]),
+            missing=np.concatenate([part.columns[name].missing for part in parts]),
+        )
+        for name, column in parts[0].columns.items()
+    }
+    sources, targets, _ = zip(*parts, strict=True)
+    return Edges(np.concatenate(sources), np.concatenate(targets), columns)
+
+
+def encode_edges(header: Header, number: int, edges: Edges) -> tuple[bytes, bytes]:
+    """The two pieces of a block, whose records are sorted by their ends."""
+    channel = encoder(_MOST_BYTES * (len(edges.sources) + 1))
+    _code_arcs(channel, header.vertices, edges.sources, edges.targets)
+    arcs = sealed(finish(channel), _checksum(edges[:2]), number)
+    if not header.columns:
+        return arcs, b""
+    columns = [_compact(header, column) for column in edges.columns.values()]
+    contents = [content for column in columns for content in _contents(column)]
+    channel = encoder(4096 + _MOST_BYTES * BLOCK_RECORDS * len(columns) + 4 * _length(contents))
+    _code_columns(channel, len(edges.sources), columns)
+    return arcs, sealed(finish(channel), _checksum(contents), number)
+
+
+def decode_arcs(header: Header, piece: Piece) -> Edges:
+    """A block without its columns."""
+    count = min(BLOCK_RECORDS, header.records - piece.number * BLOCK_RECORDS)
+    sources, targets = np.zeros((2, count), np.int64)
+    code = partial(_code_arcs, vertices=header.vertices, sources=sources, targets=targets)
+    return Edges(*_decoded(piece, partial(_through_channel, code), _checksum), {})
+
+
+def decode_edges(header: Header, pieces: tuple[Piece, Piece]) -> Edges:
+    edges = decode_arcs(header, pieces[0])
+    if not header.columns:
+        return edges
+    code = partial(_code_columns, length=len(edges.sources), columns=[None] * len(header.columns))
+    columns = _decoded(
+        pieces[1],
+        partial(_through_channel, code),
+        lambda found: _checksum(content for column in found for content in _contents(column)),
+    )
+    named = zip(header.columns, columns, strict=True)
+    return edges._replace(columns={declared.name: column for declared, column in named})
+
+
+def encode_names(number: int, names: Names) -> bytes:
+    """A block of ascending integers or texts. The index holds the first."""
+    if names.dtype == object:
+        payload = deflated(_spelled(names[1:]))
+    else:
+        channel = encoder(_MOST_BYTES * len(names))
+        _code_ids(channel, names)
+        payload = finish(channel)
+    return sealed(payload, _names_checksum(names), number)
+
+
+def decode_names(header: Header, piece: Piece, first: Any) -> Names:
+    count = min(BLOCK_NAMES, header.vertices - piece.number * BLOCK_NAMES)
+
+    def texts(payload: bytes) -> Names:
+        lines = inflated(payload).split(_END)[:-1]
+        require(len(lines) == count - 1)
+        return np.array([first, *(line.decode(errors="surrogatepass") for line in lines)], object)
+
+    if header.names != "integer":
+        return _decoded(piece, texts, _names_checksum)
+    code = partial(_code_ids, ids=np.full(count, first, np.int64))
+    return _decoded(piece, partial(_through_channel, code), _names_checksum)
+
+
+def _decoded(
+    piece: Piece, decode: Callable[[bytes], Decoded], checksum: Callable[[Decoded], int]
+) -> Decoded:
+    payload, expected = piece.payload()
+    try:
+        found = decode(payload)
+    except (DamagedFileError, UnicodeError):
+        raise piece.decodes_otherwise() from None
+    if checksum(found) != expected:
+        raise piece.decodes_otherwise()
+    return found
+
+
+def _through_channel(code: Callable[[Channel], Decoded], payload: bytes) -> Decoded:
+    channel = decoder(payload)
+    found = code(channel)
+    require(is_used_up(channel))
+    return found
+
+
+def _code_arcs(
+    channel: Channel, vertices: int, sources: Integers, targets: Integers
+) -> tuple[Integers, Integers]:
+    """Code the distinct arcs, and then how often each is repeated if any is."""
+    count, starts = len(sources), np.arange(len(sources))
+    if not is_decoding(channel):
+        starts = np.flatnonzero(starts_of_runs(sources, targets))
+    distinct = count - code_size(channel, count - len(starts), count - 1)
+    if distinct < count:
+        starts = starts[:distinct]
+        sources, targets = sources[starts], targets[starts]
+    code_block(channel, new_model(), new_block(sources, targets, vertices))
+    if distinct == count:
+        return sources, targets
+    times = IntegerModel(distinct).code(channel, np.diff(starts, append=count) - 1) + 1
+    require(times.min() > 0 and times.max() <= count == times.sum())
+    return sources.repeat(times), targets.repeat(times)
+
+
+def starts_of_runs(sources: Integers, targets: Integers) -> NDArray[np.bool_]:
+    """Which of some sorted records have other ends than the one before."""
+    is_new = np.ones(len(sources), np.bool_)
+    is_new[1:] = (sources[1:] != sources[:-1]) | (targets[1:] != targets[:-1])
+    return is_new
+
+
+def _code_columns(channel: Channel, length: int, columns: Sequence[Column | None]) -> list[Column]:
+    return [code_column(channel, column, length) for column in columns]
+
+
+def _compact(header: Header, column: Column) -> Column:
+    """A column without what the header says of it. An exact file's cells may be spelled values."""
+    if not header.spelling:
+        return replace(column, dtype="", is_weight=False)
+    cells = column.texts()
+    typed = Column.from_texts(cells)
+    return typed if typed.texts() == cells else column
+
+
+def _code_ids(channel: Channel, ids: Integers) -> Integers:
+    model = IntegerModel(len(ids), modelled=_MODELLED_DIGITS)
+    gaps = model.code(channel, np.diff(ids) - 1) + 1
+    return np.cumsum(np.append(ids[:1], gaps))
+
+
+def _spelled(texts: Iterable[str]) -> bytes:
+    return b"".join([text.encode(errors="surrogatepass") + _END for text in texts])
+
+
+def _names_checksum(names: Names) -> int:
+    return _checksum([_spelled(names) if names.dtype == object else names])
+
+
+def _contents(column: Column) -> tuple[Any, Any]:
+    if column.values.dtype != object:
+        return column.missing, column.values
+    return column.missing, _spelled(text or "" for text in column.texts())
+
+
+def _length(contents: Iterable[Any]) -> int:
+    return sum(len(content) for content in contents if isinstance(content, bytes))
+
+
+def _checksum(contents: Iterable[Any]) -> int:
+    checksum = 0
+    for content in contents:
+        if isinstance(content, np.ndarray):
+            content = np.ascontiguousarray(content, content.dtype.newbyteorder("<"))
+        checksum = zlib.crc32(content, checksum)
+    return checksum

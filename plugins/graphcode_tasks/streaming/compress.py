@@ -1,0 +1,164 @@
+"""Making a block file, and deciding when to."""
+
+import shutil
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from graphcode_core.protocols import Graph, GraphcodeError, collect_notices, notice
+from graphcode_core.protocols.engine import keep_words
+from graphcode_core.protocols.tasks import (
+    FilePath,
+    PluginChoice,
+    atomic_write,
+    inheriting,
+)
+from graphcode_tasks.streaming.archive import Archive, NotStreamable
+from graphcode_tasks.streaming.estimates import Need, Room, need_of_files, need_to_mix, room_in
+from graphcode_tasks.streaming.inputs import Input, inspect, paths_of, stored_size
+from graphcode_tasks.streaming.memory import tell_if_too_little
+from graphcode_tasks.streaming.workers import Work, Workers
+
+_FEWEST_STREAMED = 1_000_000  # rows, below which reading them whole is no slower
+_ROWS_INSTEAD = "so the coder is rows, which makes a larger file."
+
+
+class Request(NamedTuple):
+    """What `compress` was asked for.
+
+    Attributes:
+        coder: "rows", "auto", or anything else for another, which is never replaced.
+    """
+
+    coder: str
+    keep: frozenset[str]
+    drop_loops: bool = False
+    both_ends: bool = False
+    verify: bool = False
+    exact: bool = False
+    format: PluginChoice | None = None
+    encoding: str | None = None
+
+
+class Written(NamedTuple):
+    """A block file. `data` is None if it was streamed to a file, and `order` if streamed at all."""
+
+    figures: dict[str, Any]
+    data: bytes | None
+    order: Any = None
+    lost: tuple[str, ...] = ()
+    dropped_loops: int = 0
+
+
+def stream_files(
+    source: Any, output: FilePath | None, request: Request, work: Work, force: bool
+) -> Written | None:
+    """Compress files without holding their graph, or give None if they are to be read whole.
+
+    It raises if they can be neither streamed nor read within the memory.
+    """
+    paths = paths_of(source)
+    try:
+        first = inspect(paths[0]) if paths else None
+    except GraphcodeError:  # which the ordinary reader will meet too, or can handle
+        return None
+    if first is None:
+        return None
+    request = request._replace(keep=keep_words("all")) if request.exact else request
+    room = room_in(work.memory)
+    need = need_of_files(first, stored_size(first, paths), request.keep, request.exact)
+    is_many = len(paths) > 1 or paths != [str(source)]
+    is_named = request.coder == "rows" or (request.coder == "auto" and work.scheduler is not None)
+    if is_named:
+        is_large = need.rows >= _FEWEST_STREAMED or not room.holds(need.reading)
+        is_wanted = is_large or request.exact or work.scheduler is not None
+        streams = not request.exact if is_many else is_wanted
+    else:
+        streams = request.coder == "auto" and not is_many and not room.holds(need.mixing)
+    cause = "Only --coder rows streams, and it takes several files for parts of one graph."
+    if streams:
+        try:
+            told = [] if is_named else [f"mix {room.shortfall(need.mixing)}, {_ROWS_INSTEAD}"]
+            return _streamed(first, paths, output, request, work, force, told)
+        except NotStreamable as error:
+            if is_many:
+                raise
+            cause = str(error)
+    _check_room(first, need, room, cause)
+    if streams and (request.exact or work.scheduler is not None):
+        notice(f"{first.title} is read whole, not streamed: {cause}")
+    return None
+
+
+def pack_loaded(loaded: Graph | list[Graph], request: Request, work: Work) -> Written | None:
+    """The block file of a graph in memory, or None if it is to have an ordinary file."""
+    from graphcode_tasks.streaming.graphs import fits_blocks, pack_graph
+
+    if isinstance(loaded, list) or not fits_blocks(loaded):
+        return None
+    with Workers(work, None) as workers:
+        data, order = pack_graph(
+            loaded,
+            workers,
+            labels="names" in request.keep,
+            both_ends=request.both_ends,
+            verify=request.verify,
+        )
+    return Written(Archive(data).figures(), data, order)
+
+
+def prefers_rows(graphs: list[Graph], work: Work) -> bool:
+    """Whether `auto` should take rows for graphs that are in memory. If so, the user is told."""
+    need, room = need_to_mix(graphs), room_in(work.memory)
+    if work.scheduler is None and not room.holds(need):
+        notice(f"mix {room.shortfall(need)}, {_ROWS_INSTEAD}")
+    return work.scheduler is not None or not room.holds(need)
+
+
+def _check_room(first: Input, need: Need, room: Room, cause: str) -> None:
+    if not room.holds(need.reading):
+        raise GraphcodeError(
+            f"Reading {first.title} whole {room.shortfall(need.reading)}, and it cannot be "
+            f"streamed: {cause} Otherwise give it more memory, or a larger --memory."
+        )
+
+
+def _streamed(
+    first: Input,
+    paths: list[str],
+    output: FilePath | None,
+    request: Request,
+    work: Work,
+    force: bool,
+    told: list[str],
+) -> Written:
+    from graphcode_tasks.streaming import pipeline
+
+    try:
+        with collect_notices() as notices:
+            reader = pipeline.reader_of(first, paths, request)
+    except GraphcodeError as error:  # of first lines that the whole file may yet explain
+        if len(paths) > 1:
+            raise
+        raise NotStreamable(str(error).removeprefix(f"{first.title}: ")) from None
+    several = [f"The {len(paths):,} files are read as parts of one graph."] * (len(paths) > 1)
+    for message in [*told, *several, *(f"{first.title}: {message}" for message in notices)]:
+        notice(message)
+    tell_if_too_little(work.memory)
+    with Workers(work, output) as workers:
+        with workers.writing():
+            path, lost, dropped_loops = pipeline.stream(reader, request, workers)
+            if request.exact:
+                pipeline.compare(path, first, workers)
+        if output is not None:
+            _copy(path, output, force, paths)
+        data = path.read_bytes() if output is None else None
+        return Written(Archive(path).figures(), data, None, lost, dropped_loops)
+
+
+def _copy(path: Path, output: FilePath, force: bool, inputs: list[str]) -> None:
+    with (
+        inheriting(inputs, time=True),
+        atomic_write(output, force) as file,
+        path.open("rb") as made,
+    ):
+        shutil.copyfileobj(made, file)

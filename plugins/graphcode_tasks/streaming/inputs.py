@@ -1,0 +1,156 @@
+"""The files of an input, each known by its first bytes."""
+
+import glob
+import io
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+from graphcode_core.protocols import GraphcodeError, collect_notices
+from graphcode_core.protocols.formats import Format, Source
+from graphcode_core.protocols.tasks import PluginChoice, installed, open_unpacked, resolve
+from graphcode_tasks.streaming.memory import MEGABYTE
+
+HEAD = MEGABYTE
+
+_STANDARD_INPUT = "-"
+_NO_DATA = (".", "_", "readme", "license", "licence")  # how such files' names start
+_PACKED_SAMPLE = 4 * MEGABYTE  # of unpacked bytes, from which the ratio is judged
+
+
+class Input(NamedTuple):
+    """One file.
+
+    Attributes:
+        name: without a suffix such as ".gz".
+        head: its first unpacked bytes.
+        stored: its length on disk.
+        size: its unpacked length, which for a long packed file is an estimate.
+    """
+
+    path: str
+    name: str
+    head: bytes
+    stored: int
+    size: int
+    is_packed: bool
+
+    @property
+    def title(self) -> str:
+        return "standard input" if self.path == _STANDARD_INPUT else self.path
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether another process can open it."""
+        return self.path != _STANDARD_INPUT
+
+    def start(self, encoding: str | None) -> Source:
+        """Its first whole lines."""
+        is_all = self.size == len(self.head)
+        return Source(
+            self.name, self.head[: None if is_all else self.head.rfind(b"\n") + 1], encoding
+        )
+
+    def format(self, choice: PluginChoice | None, encoding: str | None) -> Format:
+        if choice is not None:
+            return resolve("format", choice)
+        start, name = self.start(encoding), self.name.lower()
+        with collect_notices():
+            return max(
+                installed("format"),
+                key=lambda format: (format.match(start), name.endswith(format.extensions)),
+            )
+
+    def parquet_shape(self) -> "ParquetShape | None":
+        if not self.head.startswith(b"PAR1") or self.is_packed or not self.is_shared:
+            return None
+        import pyarrow.parquet
+
+        with suppress(OSError, ValueError):  # the reader words what is wrong with it
+            found = pyarrow.parquet.read_metadata(self.path)
+            types = [found.schema.column(at).physical_type for at in range(found.num_columns)]
+            return ParquetShape(found.num_rows, len(types), types.count("BYTE_ARRAY"))
+        return None
+
+
+class ParquetShape(NamedTuple):
+    rows: int
+    fields: int
+    texts: int
+
+
+def paths_of(source: Any) -> list[str]:
+    """The files that a path, a folder or a pattern names; none for all else."""
+    if not isinstance(source, str | os.PathLike):
+        return []
+    path = os.fspath(source)
+    if path == _STANDARD_INPUT or os.path.isfile(path):  # noqa: PTH113 (Path raises on long names)
+        return [path]
+    if os.path.isdir(path):  # noqa: PTH112
+        patterns = [plugin.main_file for plugin in installed("format") if plugin.main_file]
+        if any(any(Path(path).glob(pattern)) for pattern in patterns):
+            return []
+        path = f"{glob.escape(path)}/*"
+    files = sorted(glob.glob(path))  # noqa: PTH207 (Path takes no absolute pattern)
+    files = [file for file in files if not Path(file).name.lower().startswith(_NO_DATA)]
+    return files if all(Path(file).is_file() for file in files) else []
+
+
+def stored_size(first: Input, paths: list[str]) -> int:
+    return first.stored + sum(Path(path).stat().st_size for path in paths[1:] if path != "-")
+
+
+def inspect(path: str, head: int = HEAD) -> Input:
+    with opened(path) as (raw, name, stream):
+        start = stream.read(head)
+        unpacked = len(start) + (0 if stream is raw else len(stream.read(_PACKED_SAMPLE)))
+        is_all, taken = not stream.read(1), raw.tell()
+        stored = raw.seek(0, os.SEEK_END)
+    size = unpacked if is_all else max(unpacked * stored // taken, unpacked + 1)
+    return Input(path, name, start, stored, stored if stream is raw else size, stream is not raw)
+
+
+@contextmanager
+def opened(path: str) -> Iterator[tuple[BinaryIO, str, BinaryIO]]:
+    """A file as it is stored, and its unpacked name and content."""
+    with _stored(path) as raw, open_unpacked(raw, Path(path).name.strip("-")) as (name, stream):
+        yield raw, name, stream
+
+
+@contextmanager
+def _stored(path: str) -> Iterator[BinaryIO]:
+    if path == _STANDARD_INPUT:
+        stream = _rewindable_input()
+        try:
+            yield stream
+        finally:
+            stream.seek(0)
+        return
+    try:
+        file = Path(path).open("rb")  # noqa: SIM115 (errors of the block are not those of opening)
+    except OSError as error:
+        raise GraphcodeError(f"Cannot read {path}: {error.strerror or error}.") from None
+    with file:
+        yield file
+
+
+def _rewindable_input() -> BinaryIO:
+    """Standard input, replaced by a copy without a name if it could be read only once."""
+    given = sys.stdin.buffer
+    if not (isinstance(given, io.BufferedReader) and given.seekable()) or given.tell():
+        copy: Any = tempfile.SpooledTemporaryFile(16 * MEGABYTE)  # noqa: SIM115
+        try:
+            shutil.copyfileobj(given, copy)
+            copy.seek(0)
+        except OSError as error:
+            raise GraphcodeError(
+                f"Cannot keep standard input in {tempfile.gettempdir()}: "
+                f"{error.strerror or error}. Make room there, or set TMPDIR."
+            ) from None
+        sys.stdin = io.TextIOWrapper(io.BufferedReader(copy))
+    return sys.stdin.buffer

@@ -1,0 +1,107 @@
+"""Writing the records of a block file as an edge list or as Parquet, a run at a time."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, BinaryIO
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from graphcode_core.protocols import Graph, notice
+from graphcode_core.protocols.formats import Format
+from graphcode_formats._tables.writing import edge_table
+from graphcode_formats.edge_list import EdgeList
+from graphcode_formats.edge_list.writing import spelled_cells, spelled_names
+from graphcode_tasks.streaming.archive import Archive, Header, Spelling
+from graphcode_tasks.streaming.blocks import Edges, Names
+from graphcode_tasks.streaming.graphs import graph_of, no_records
+from graphcode_tasks.streaming.name_files import NameFiles, name_files
+from graphcode_tasks.streaming.reader import read_records, read_stored
+from graphcode_tasks.streaming.restoring import Blocks, each_block_run
+from graphcode_tasks.streaming.workers import Workers
+
+
+def exact_text(archive: Archive, workers: Workers) -> Iterator[bytes]:
+    """The original's bytes."""
+    names, spelling = name_files(archive, workers), archive.header.spelling
+    assert spelling is not None
+    yield spelling.preamble.encode("latin-1")
+    held = b""
+    for text in each_block_run(archive, workers, partial(_exact_lines, names, spelling)):
+        yield held
+        held = text
+    yield held if spelling.is_closed else held.removesuffix(spelling.line_end.encode())
+
+
+def write_records(
+    archive: Archive, writer: Format, extension: str, stream: BinaryIO, workers: Workers
+) -> None:
+    header = archive.header
+    sample = _sample(archive)
+    start = b"".join(
+        piece.encode() if isinstance(piece, str) else piece
+        for piece in writer.write(sample, extension)
+    )
+    table = edge_table(sample)
+    order = table.ordered([0, 1], {name: at for at, name in enumerate(table.columns, 2)})
+    if isinstance(writer, EdgeList):
+        separator = writer.separator_for(extension)
+        names = name_files(archive, workers, partial(_spelled, separator))
+        heading = start.count(b"\n") - len(sample.records)
+        stream.writelines(line + b"\n" for line in start.split(b"\n")[:heading])
+        spell = partial(_lines, names, order, separator)
+        stream.writelines(each_block_run(archive, workers, spell))
+    else:
+        from graphcode_tasks.streaming.parquet import write_table
+
+        write_table(archive, start, order, stream, workers)
+    if header.isolated:
+        notice(f"The {writer.name} format cannot hold isolated vertices, so they were left out.")
+
+
+def _sample(archive: Archive) -> Graph:
+    """A small graph that a format heads as it would the whole."""
+    header = archive.header
+    if header.names in ("text", "digits"):
+        return graph_of(header, no_records(header), 1, ["name"])
+    if header.name_blocks or header.columns or not header.blocks:
+        return graph_of(header, no_records(header), 0, None)
+    edges = read_records(header, [archive.block(0)])
+    names, ends = np.unique(edges[:2], return_inverse=True)
+    return graph_of(header, Edges(*ends.reshape(2, -1), {}), len(names), names + header.offset)
+
+
+def _spelled(separator: str, names: Names) -> Names:
+    return spelled_names(Graph(len(names), names=names), separator)
+
+
+def _lines(names: NameFiles, order: list[int], mark: str, header: Header, blocks: Blocks) -> bytes:
+    edges = read_records(header, blocks)
+    fields = [names.of(edges.sources), names.of(edges.targets)]
+    for column in edges.columns.values():
+        is_plain = column.kind == "integer" and not (column.is_time or column.missing.any())
+        fields.append(pa.array(column.values if is_plain else spelled_cells(column, mark)))
+    return _joined([fields[place] for place in order], mark, "\n")
+
+
+def _exact_lines(names: NameFiles, spelling: Spelling, header: Header, blocks: Blocks) -> bytes:
+    fields: list[Any] = []
+    for block in blocks:  # each has its own kinds
+        edges = read_stored(header, block)
+        cells = [[cell or "" for cell in column.texts()] for column in edges.columns.values()]
+        fields.append([names.of(edges.sources), names.of(edges.targets), *map(pa.array, cells)])
+    by_place = dict(
+        zip(spelling.places, map(pa.concat_arrays, zip(*fields, strict=True)), strict=True)
+    )
+    return _joined([by_place[at] for at in sorted(by_place)], spelling.separator, spelling.line_end)
+
+
+def _joined(fields: list[pa.Array], separator: str, line_end: str) -> bytes:
+    if not len(fields[0]):
+        return b""
+    text = pa.large_string()
+    *texts, last = (field.cast(text) for field in fields)
+    last = pc.binary_join_element_wise(last, pa.scalar("", text), pa.scalar(line_end, text))
+    _, ends, data = pc.binary_join_element_wise(*texts, last, pa.scalar(separator, text)).buffers()
+    return bytes(data[: np.frombuffer(ends, np.int64)[len(last)]].to_pybytes())

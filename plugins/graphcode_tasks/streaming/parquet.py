@@ -1,0 +1,173 @@
+"""Reading and writing Parquet files a row group at a time."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
+from itertools import accumulate
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from graphcode_core.protocols import Column, GraphcodeError
+from graphcode_formats._arrow import ArrowTable, arrow_of, column_of_arrow
+from graphcode_formats._tables.table import TypedTable
+from graphcode_tasks.streaming.archive import Archive, ColumnType, Header, NotStreamable, Spelling
+from graphcode_tasks.streaming.graphs import no_records
+from graphcode_tasks.streaming.inputs import Input
+from graphcode_tasks.streaming.name_files import NameFiles, name_files
+from graphcode_tasks.streaming.parts import (
+    Declared,
+    Part,
+    are_plain_ids,
+    kept_columns,
+    saved,
+    with_any_ids,
+)
+from graphcode_tasks.streaming.reader import naming, read_records
+from graphcode_tasks.streaming.restoring import Blocks, each_block_run
+from graphcode_tasks.streaming.spool import to_spool
+from graphcode_tasks.streaming.workers import Workers
+
+_SURVEYED = 1 << 16  # rows
+_ROWS = 1 << 18  # in one part
+
+
+class _Shape(NamedTuple):
+    """`names` are those of the ends and then of the columns."""
+
+    names: list[str]
+    columns: list[ColumnType]
+
+
+class ParquetReader:
+    """A `Reader` of Parquet files."""
+
+    def __init__(self, first: Input, others: list[str], format: Any, keep: frozenset[str]) -> None:
+        if first.is_packed or not first.is_shared or format.vertices is not None:
+            raise NotStreamable("Parquet is streamed only from plain files, and without vertices=.")
+        self._paths = [first.path, *others]
+        with _opened(first.path) as file:
+            batch = next(file.iter_batches(_SURVEYED, use_threads=False), None)
+        if batch is None:
+            raise NotStreamable("Its first file has no rows.")
+        table = ArrowTable(_undictionaried(pa.Table.from_batches([batch])))
+        notes = table.notes if format.source is None else {}
+        noted: Any = tuple(map(table.header.index, notes["ends"])) if notes else None
+        ends = format.find_ends(table, noted)
+        if ends.two_mode or notes.get("two_mode"):
+            raise NotStreamable("A graph of two modes is not streamed.")
+        places, self.columns, self.end_columns, self.dropped = kept_columns(table, ends, keep)
+        self._shape = _Shape([table.header[at] for at in (*ends.columns, *places)], self.columns)
+        self._declared = Declared(notes.get("directed"))
+
+    def read(self, workers: Workers) -> list[Part]:
+        sizes, jobs = [], []
+        for path in self._paths:
+            with _opened(path) as file:
+                if lacking := [
+                    name for name in self._shape.names if name not in file.schema_arrow.names
+                ]:
+                    raise GraphcodeError(
+                        f"It has no column {lacking[0]!r}. The parts of a graph must be alike."
+                    )
+                for group in range(file.num_row_groups):
+                    sizes.append(file.metadata.row_group(group).num_rows)
+                    read = partial(_read, self._shape, workers.scratch, Path(path).absolute())
+                    jobs.append(partial(read, group))
+        found = workers.map("Reading", sum(sizes), zip(accumulate(sizes), jobs, strict=True))
+        return [part for parts in found for part in parts]
+
+    def declared(self, rows: int, bounds: tuple[int, int] | None) -> Declared:
+        return self._declared
+
+    def spelling(self) -> Spelling:
+        raise NotStreamable("With --exact, only a sorted list in text is streamed.")
+
+
+@contextmanager
+def _opened(path: str | Path) -> Iterator[pq.ParquetFile]:
+    options = {"page_checksum_verification": True, "buffer_size": 1 << 20, "pre_buffer": False}
+    with naming(path):
+        try:
+            with pq.ParquetFile(path, **options) as file:
+                yield file
+        except (pa.ArrowException, OSError) as error:
+            raise GraphcodeError(
+                f"It is no Parquet file, or is cut short or damaged ({error!s:.120}). "
+                "Copy or write it again."
+            ) from None
+
+
+def _read(shape: _Shape, folder: Path, path: Path, group: int) -> list[Part]:
+    return [saved(found, folder, are_raw=False) for found in _batches(shape, path, group)]
+
+
+def _batches(shape: _Shape, path: Path, group: int) -> Iterator[list[Any]]:
+    with _opened(path) as file:
+        for batch in file.iter_batches(_ROWS, [group], shape.names, use_threads=False):
+            table = _undictionaried(pa.Table.from_batches([batch]))
+            source, target, *others = (table[name] for name in shape.names)
+            values = list(map(_values, others, shape.columns))
+            ends = [_ids(source), _ids(target)]
+            if all(end is not None and are_plain_ids(end) for end in ends):
+                yield [*ends, *values]
+            else:
+                columns = [column_of_arrow(source), column_of_arrow(target)]
+                yield with_any_ids(TypedTable(shape.names[:2], columns), (0, 1), values)
+
+
+def _undictionaried(table: pa.Table) -> pa.Table:
+    """Each row group has a dictionary of its own, so the values are what counts."""
+    fields = [
+        field.with_type(field.type.value_type) if pa.types.is_dictionary(field.type) else field
+        for field in table.schema
+    ]
+    return table.cast(pa.schema(fields, table.schema.metadata))
+
+
+def _ids(array: pa.ChunkedArray) -> pa.ChunkedArray | None:
+    kind = array.type
+    if kind in (pa.uint64(), pa.string(), pa.large_string(), pa.string_view()):
+        return array.cast(pa.string())
+    return array.cast(pa.int64()) if pa.types.is_integer(kind) else None
+
+
+def _values(array: pa.ChunkedArray, declared: ColumnType) -> pa.Array:
+    column = column_of_arrow(array)
+    is_spelled = column.kind == "text" and declared.kind in ("decimal", "mixed")
+    if column.kind != declared.kind and not is_spelled:
+        raise NotStreamable(
+            f"The column {declared.name!r} holds {column.kind} values here and {declared.kind} "
+            "ones at first. Give it one type."
+        )
+    return to_spool(column)
+
+
+def write_table(
+    archive: Archive, sample: bytes, order: list[int], stream: BinaryIO, workers: Workers
+) -> None:
+    """Write all records, with the columns and notes that the Parquet file `sample` has."""
+    headed = pq.read_schema(pa.BufferReader(sample))
+    tabled = partial(_table, name_files(archive, workers), order, headed.names)
+    schema = tabled(archive.header, []).schema.with_metadata(headed.metadata)
+    with pq.ParquetWriter(stream, schema, compression="zstd", write_page_checksum=True) as file:
+        for run in each_block_run(archive, workers, tabled):
+            file.write_table(run)
+
+
+def _table(
+    names: NameFiles, order: list[int], titles: list[str], header: Header, blocks: Blocks
+) -> pa.Table:
+    sources, targets, columns = read_records(header, blocks) if blocks else no_records(header)
+    fields = [names.of(sources), names.of(targets), *map(_arrow, columns.values())]
+    return pa.table([fields[place] for place in order], titles)
+
+
+def _arrow(column: Column) -> pa.Array:
+    """In a type that does not depend on the values at hand. The schema's notes restore the rest."""
+    if column.kind in ("decimal", "mixed"):
+        return pa.array(column.texts(), pa.string())
+    return arrow_of(replace(column, dtype="") if column.dtype.startswith("category") else column)
