@@ -18,8 +18,10 @@ from graphcode_tasks.new_plugin import new_plugin
 from graphcode_tasks.select.result import Study
 from graphcode_tasks.select.scikit_learn import GraphicalModelMDL
 from graphcode_tasks.select.task import select
+from graphcode_tasks.streaming.reader import BlockFile
 
 __all__ = [
+    "BlockFile",
     "Column",
     "Compressed",
     "DamagedFileError",

@@ -32,7 +32,11 @@ def command(task: Task) -> Callable[..., None]:
 
 
 def _invoke(task: Task, options: list[Argument], /, as_json: bool, **given: Any) -> None:
-    values = {each.name: given[each.name] for each in options if given[each.name] not in (None, [])}
+    values = {
+        each.name: given[each.name]
+        for each in options
+        if given[each.name] not in (None, [], each.default)
+    }
     values |= {each.name: [] for each in options if given.get(f"no_{each.name}")}
     run = batch.perform(task, given.get("inputs"), values, each=task.inputs == "each")
     is_single = len(run.outcomes) == 1

@@ -8,10 +8,19 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from graphcode_core.protocols import Graph, GraphcodeError
-from graphcode_core.protocols.engine import CoderChoice, as_list, load, load_model
+from graphcode_core.protocols.engine import (
+    CoderChoice,
+    Composition,
+    as_list,
+    compose,
+    load,
+    load_model,
+)
 from graphcode_core.protocols.tasks import (
     FilePath,
+    Jobs,
     Option,
+    Scheduler,
     check_output,
     inheriting,
     installed,
@@ -23,8 +32,10 @@ from graphcode_tasks.compression.choice import Packer, named_coder
 from graphcode_tasks.compression.exact import pack_exact
 from graphcode_tasks.compression.info import FileInfo, describe, is_gcz
 from graphcode_tasks.compression.keeping import Keeping, tell_lost, to_keep
-from graphcode_tasks.compression.options import Encoding, Format, Keep, ModelFile
+from graphcode_tasks.compression.options import Encoding, Format, Keep, Memory, ModelFile
 from graphcode_tasks.compression.originals import read_originals
+from graphcode_tasks.streaming.compress import Request, pack_loaded, prefers_rows, stream_files
+from graphcode_tasks.streaming.workers import Work
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +43,9 @@ class Compressed(FileInfo):
     """The result of `compress`.
 
     Attributes:
-        data: the bytes of the file.
+        data: the bytes of the file; None if a large graph was streamed to `output`.
         order: the input vertex that `decompress` calls 0, 1, 2 and so on; for a collection,
-            a list with one such array per graph. None with `exact`.
+            a list with one such array per graph. None with `exact`, or if it was streamed.
         dropped: what the input had that the file does not keep.
     """
 
@@ -66,6 +77,9 @@ def compress(
     format: Format = None,
     encoding: Encoding = None,
     force: bool = False,
+    memory: Memory = None,
+    jobs: Jobs = -1,
+    scheduler: Scheduler = None,
 ) -> Compressed:
     """Compress a graph, or a list of graphs into one collection.
 
@@ -86,18 +100,29 @@ def compress(
         format: of the input, if it is not detected.
         encoding: of the input's text, if it is not detected.
         force: overwrite the output.
+        memory: the most to use, such as 2G. If mix would need more, auto takes rows.
+        jobs: how many inputs to work on at once, or else threads for rows; -1 is one per core.
+        scheduler: the address of a Dask scheduler, whose workers then run rows.
     """
     check_output(output, force, source, model)
     _refuse_mistakes(source, output, exact, drop_loops)
     trained = None if model is None else load_model(model)
     packer = Packer(named_coder(coder, trained), trained, verify)
     keeping = to_keep([keep, *["names"] * labels])
+    work = Work(memory, jobs, scheduler)
+    both_ends = getattr(getattr(packer.coder, "outer", None), "both_ends", False)
+    request = Request(
+        _title(packer), keeping.words, drop_loops, both_ends, verify, exact, format, encoding
+    )
+    if streamed := stream_files(source, output, request, work, force):
+        tell_lost(streamed.lost, keeping.words, streamed.dropped_loops)
+        dropped = Graph(0, dropped=streamed.lost).dropped
+        return Compressed(**streamed.figures, data=streamed.data, order=None, dropped=dropped)
     if exact:
         result = _result(pack_exact(read_originals(source, format, encoding), packer))
     else:
-        result = _compress_graphs(
-            load(source, format, encoding, keeping.words), packer, keeping, drop_loops
-        )
+        loaded = load(source, format, encoding, keeping.words)
+        result = _compress_graphs(loaded, packer, keeping, request, work)
     if output is not None:
         with inheriting(source, _files_within(source), time=True):
             write_bytes(output, result.data, force)
@@ -105,17 +130,27 @@ def compress(
 
 
 def _compress_graphs(
-    loaded: Graph | list[Graph], packer: Packer, keeping: Keeping, drop_loops: bool
+    loaded: Graph | list[Graph], packer: Packer, keeping: Keeping, request: Request, work: Work
 ) -> Compressed:
     graphs = [graph.keeping(keeping.words) for graph in as_list(loaded)]
     loops = sum(len(graph.loops) for graph in graphs)
-    if drop_loops:
+    if request.drop_loops:
         graphs = [graph.without_loops() for graph in graphs]
-    is_collection = isinstance(loaded, list)
-    data, orders = packer.pack(graphs if is_collection else graphs[0], keeping.sections)
-    tell_lost(_merged(graph.lost for graph in graphs), keeping.words, loops * drop_loops)
+    kept = graphs if isinstance(loaded, list) else graphs[0]
     dropped = _merged(graph.dropped for graph in graphs)
-    return _result(data, orders if is_collection else orders[0], dropped)
+    if request.coder == "auto" and prefers_rows(graphs, work):
+        packer = packer._replace(coder=compose("rows"))
+    if blocks := _title(packer) == "rows" and pack_loaded(kept, request, work):
+        result = Compressed(**blocks.figures, data=blocks.data, order=blocks.order, dropped=dropped)
+    else:
+        data, orders = packer.pack(kept, keeping.sections)
+        result = _result(data, orders if isinstance(loaded, list) else orders[0], dropped)
+    tell_lost(_merged(graph.lost for graph in graphs), keeping.words, loops * request.drop_loops)
+    return result
+
+
+def _title(packer: Packer) -> str:
+    return packer.coder.name if isinstance(packer.coder, Composition) else packer.coder
 
 
 def _result(data: bytes, order: Any = None, dropped: tuple[str, ...] = ()) -> Compressed:

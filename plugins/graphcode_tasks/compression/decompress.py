@@ -8,10 +8,20 @@ from typing import Annotated, Any
 
 from graphcode_core.protocols import Graph, GraphcodeError, notice
 from graphcode_core.protocols.engine import check_destination, decode, keep_words, load_model, write
-from graphcode_core.protocols.tasks import COMPRESSORS, FilePath, Option, check_output, inheriting
-from graphcode_tasks.compression.info import FileInfo, Packed, describe, opened
-from graphcode_tasks.compression.options import Format, ModelFile
+from graphcode_core.protocols.tasks import (
+    COMPRESSORS,
+    FilePath,
+    Jobs,
+    Option,
+    Scheduler,
+    check_output,
+    inheriting,
+)
+from graphcode_tasks.compression.info import FileInfo, Packed, at_hand, describe, opened
+from graphcode_tasks.compression.options import Format, Memory, ModelFile
 from graphcode_tasks.compression.originals import graph_of, restore_files, wants_bytes
+from graphcode_tasks.streaming.decompress import check_blocks, restore_blocks
+from graphcode_tasks.streaming.workers import Work
 
 _Graphs = Graph | list[Graph]
 
@@ -35,11 +45,15 @@ def decompress(
     model: ModelFile = None,
     format: Format = None,
     force: bool = False,
+    memory: Memory = None,
+    jobs: Jobs = -1,
+    scheduler: Scheduler = None,
 ) -> Graph | list[Graph]:
     """The graph in a `.gcz` file or its bytes, or the list of graphs in a collection.
 
     A file made with `exact` writes the original's bytes to `output`, unless another format is
-    asked for. If that original is no graph, the result is an empty list.
+    asked for. The result is an empty list if that original is no graph, or if a large file of
+    the coder rows was streamed to `output`.
 
     Args:
         source: a compressed file; - is standard input.
@@ -49,9 +63,15 @@ def decompress(
         model: the trained model, if one was used to compress.
         format: of the output, if its extension does not say.
         force: overwrite the output.
+        memory: the most to use for a file of the coder rows, such as 2G.
+        jobs: how many inputs to work on at once, or else threads for rows; -1 is one per core.
+        scheduler: the address of a Dask scheduler, whose workers then decode its blocks.
     """
-    graphs, _ = _decompress(source, output, keep=keep, model=model, format=format, force=force)
-    return graphs()
+    options: dict[str, Any] = {"keep": keep, "model": model, "format": format, "force": force}
+    graphs, _ = _decompress(
+        source, output, **options, memory=memory, jobs=jobs, scheduler=scheduler
+    )
+    return graphs() or []
 
 
 def restore(source: Packed, **options: Any) -> FileInfo:
@@ -59,13 +79,17 @@ def restore(source: Packed, **options: Any) -> FileInfo:
     return _decompress(source, **options)[1]
 
 
-def verify(source: Packed, *, model: ModelFile = None) -> FileInfo:
+def verify(source: Packed, *, model: ModelFile = None, jobs: Jobs = -1) -> FileInfo:
     """Decode a `.gcz` file and check it against its checksums, without writing anything.
 
     Args:
         source: a compressed file; - is standard input.
         model: the trained model, if one was used to compress.
+        jobs: how many inputs to work on at once, or else threads for rows; -1 is one per core.
     """
+    source, in_blocks = at_hand(source)
+    if in_blocks:
+        return FileInfo(**check_blocks(source, Work(jobs=jobs)))
     return restore(source, model=model)
 
 
@@ -77,9 +101,16 @@ def _decompress(
     model: ModelFile = None,
     format: Format = None,
     force: bool = False,
-) -> tuple[Callable[[], _Graphs], FileInfo]:
+    **work: Any,
+) -> tuple[Callable[[], Any], FileInfo]:
     """Decode and write. The graphs come on demand, since an exact file may never need them."""
     words = None if keep is None else keep_words(keep)
+    source, in_blocks = at_hand(source)
+    if in_blocks:
+        graph, found = restore_blocks(
+            source, output, Work(**work), keep=words, format=format, force=force
+        )
+        return graph, FileInfo(**found)
     trained = None if model is None else load_model(model)
     with opened(source) as (container, size):
         figures = describe(container, size)

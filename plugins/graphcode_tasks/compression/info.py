@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 from graphcode_core.protocols import GraphcodeError, aligned, counted
 from graphcode_core.protocols.tasks import Container, FilePath, Option, read_bytes, unpack
+from graphcode_tasks.streaming import is_block_file
 
 Packed = Annotated[bytes | FilePath, Option(metavar="IN.gcz")]
 
@@ -70,8 +71,22 @@ def info(source: Packed) -> FileInfo:
     Args:
         source: a compressed file; - is standard input.
     """
+    source, in_blocks = at_hand(source)
+    if in_blocks:
+        from graphcode_tasks.streaming.decompress import describe_blocks
+
+        return FileInfo(**describe_blocks(source))
     with opened(source) as (container, size):
         return describe(container, size)
+
+
+def at_hand(source: Packed) -> tuple[Packed, bool]:
+    """A source that can be read twice, and whether it is a block file."""
+    if isinstance(source, str | os.PathLike) and not is_gcz(source):
+        data = read_bytes(source)  # standard input, a pipe or a packed file
+        if is_block_file(data) or not os.path.isfile(source):  # noqa: PTH113
+            source = data
+    return source, is_block_file(source)
 
 
 def is_gcz(source: Any) -> bool:

@@ -6,6 +6,7 @@ from typing import Annotated
 from graphcode_core.protocols.engine import Model, load_model
 from graphcode_core.protocols.tasks import FilePath, Option, PluginChoice
 from graphcode_tasks.compression.keeping import to_keep
+from graphcode_tasks.streaming.memory import parse_size
 
 Encoding = Annotated[str | None, Option(metavar="NAME")]
 Format = Annotated[PluginChoice | None, Option(kind="format")]
@@ -13,3 +14,4 @@ Keep = Annotated[Sequence[PluginChoice] | PluginChoice, Option(metavar="WHAT", c
 ModelFile = Annotated[
     Model | FilePath | None, Option(metavar="FILE", path="input", check=load_model)
 ]
+Memory = Annotated[str | int | None, Option(metavar="SIZE", check=parse_size)]
