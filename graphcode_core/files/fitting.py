@@ -1,7 +1,5 @@
 """Reducing a graph to what a format can hold, and naming the rest."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from graphcode_core.feedback import notice
@@ -45,8 +43,13 @@ class Fitter:
             for what, columns in sorted(self.lost.items())
         )
 
-    def _note(self, what: str, columns: Iterable[str] = ()) -> None:
-        self.lost.setdefault(what, {}).update(dict.fromkeys(columns))
+    def _note(self, what: str) -> None:
+        self.lost.setdefault(what, {})
+
+    def _note_column(self, owner: str, name: str, column: Column) -> None:
+        names = self.lost.setdefault("weights" if column.is_weight else f"{owner} attributes", {})
+        if (owner, name) != ("edge", "weight"):
+            names[name] = None
 
     def _without_modes(self, graph: Graph, holds: frozenset[str]) -> Graph:
         assert graph.modes is not None
@@ -64,14 +67,13 @@ class Fitter:
     def _columns(self, owner: str, graph: Graph, holds: frozenset[str]) -> dict[str, Column]:
         kept = {}
         for name, column in getattr(graph, f"{owner}_columns").items():
-            what = "weights" if column.is_weight else f"{owner} attributes"
             held: Column | None = column if f"{owner} attributes" in holds else None
-            if held is None and name == graph.weight_name and column.is_weight and what in holds:
+            if held is None and (owner, name) == ("edge", graph.weight_name) and "weights" in holds:
                 held = None if column.missing.any() else column.as_numbers()
             if held is not None and self.writer.can_hold_column(owner, name, held, self.extension):
                 kept[name] = held
             elif not column.missing.all():
-                self._note(what, [name] * (name != "weight"))
+                self._note_column(owner, name, column)
         return kept
 
     def _with_fitting_records(self, graph: Graph, holds: frozenset[str]) -> Graph:
@@ -82,7 +84,7 @@ class Fitter:
         if reduced.repeats and "repeats" not in holds:
             # Values that differ between the same ends can be neither written nor merged.
             for name, column in reduced.edge_columns.items():
-                self._note("weights" if column.is_weight else "edge attributes", [name])
+                self._note_column("edge", name, column)
             reduced = graph.replace(dropped=(), edge_columns=None).keeping(words)
         if "directions" in reduced.lost:
             self._note("directions")

@@ -30,7 +30,7 @@ _END_NAMES = [
 _ABSENT = object()
 
 
-def array_graph(array: Any, keep: Keep = None, **parts: Any) -> Graph:
+def array_graph(array: Any, keep: Keep = None, directed: bool | None = None, **parts: Any) -> Graph:
     """The graph of a sparse or square matrix, or of edges in an array of shape (m, 2) or (2, m).
 
     A matrix has an edge for each entry but zero, and is undirected if it is symmetric. A sparse
@@ -39,6 +39,7 @@ def array_graph(array: Any, keep: Keep = None, **parts: Any) -> Graph:
     Args:
         array: of NumPy or SciPy.
         keep: as for `build_graph`.
+        directed: as for `build_graph`, if the array holds edges.
         parts: `dropped` and columns as for `Graph`, and for a matrix `names`.
     """
     words = keep_words(keep) | {"names"}
@@ -52,7 +53,7 @@ def array_graph(array: Any, keep: Keep = None, **parts: Any) -> Graph:
         raise GraphcodeError(
             f"Edges have the shape (m, 2) or (2, m), and a matrix is square, unlike {array.shape}."
         )
-    return _from_ends(array if array.shape[1] == 2 else array.T, words, **parts)
+    return _from_ends(array if array.shape[1] == 2 else array.T, words, directed, **parts)
 
 
 def is_square(array: NDArray[Any]) -> bool:
@@ -82,7 +83,7 @@ def from_edges(edges: Sequence[Any], words: frozenset[str]) -> Graph:
         else:
             dropped.append(word)
     ends = np.fromiter((end for edge in edges for end in edge[:2]), object).reshape(-1, 2)
-    return _from_ends(ends, words, edge_columns=columns, dropped=dropped)
+    return _from_ends(ends, words, "directions" in words, edge_columns=columns, dropped=dropped)
 
 
 def from_frame(frame: Any, words: frozenset[str], source: Any = None, target: Any = None) -> Graph:
@@ -110,6 +111,7 @@ def from_frame(frame: Any, words: frozenset[str], source: Any = None, target: An
     return _from_ends(
         ends.to_numpy() if alike else ends.astype(object).to_numpy(),
         words,
+        None,
         edge_columns=columns,
         dropped=dropped,
         end_columns={titles[place]: place for place in places},
@@ -154,14 +156,14 @@ def _place(titles: list[str], given: Any, default: int) -> int:
     raise GraphcodeError(f"There is no column {given!r:.40}. {suggest(str(given), titles[:50])}")
 
 
-def _from_ends(ends: NDArray[Any], words: frozenset[str], **parts: Any) -> Graph:
+def _from_ends(
+    ends: NDArray[Any], words: frozenset[str], directed: bool | None, **parts: Any
+) -> Graph:
     if ends.dtype.kind == "f":
         if not ((abs(ends) < 2**53) & (ends == ends.round())).all():
             raise GraphcodeError("The edge array holds a vertex that is not a whole number.")
         ends = ends.astype(np.int64)
     numbers, names = number_ids(ends.ravel()) if ends.dtype.kind in "iu" else _number_objects(ends)
-    # Nothing says that the order of the ends matters, but for the wish to keep it.
-    directed = "directions" in words
     return reduced_graph(
         len(names), numbers.reshape(-1, 2), words, directed=directed, names=names, **parts
     )

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.errors import GraphcodeError
-from graphcode_core.graph.columns import Column
+from graphcode_core.graph.columns import ID_DTYPE, Column
 from graphcode_core.graph.frames import series_of
 from graphcode_core.graph.words import IMAGINARY_COLUMN, KEY_COLUMN, MODE_COLUMN
 
@@ -122,9 +122,17 @@ def _lists(columns: Mapping[str, Column]) -> dict[str, list[Any]]:
     return {name: column.tolist() for name, column in columns.items()}
 
 
+def _only_counts(column: Column) -> bool:
+    return column.kind == "integer" and np.array_equal(
+        np.sort(column.values), np.arange(len(column))
+    )
+
+
 def _rows(columns: Mapping[str, Column], count: int) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = [{} for _ in range(count)]
     for name, column in columns.items():
+        if column.dtype == ID_DTYPE and _only_counts(column):
+            continue  # NetworkX leaves these behind too, and makes them anew when it writes
         for row, value in zip(rows, column.tolist(_ABSENT), strict=True):
             if value is not _ABSENT:
                 row[name] = value

@@ -96,7 +96,7 @@ def _convert(source: Any, words: frozenset[str], format: PluginChoice | None) ->
     if isinstance(source, list | tuple):
         return from_edges(source, words)
     if isinstance(source, np.ndarray):
-        return array_graph(source, words)
+        return array_graph(source, words, directed="directions" in words)
     raise GraphcodeError(
         f"A {type(source).__name__} is not a graph. Give a path, a NetworkX or igraph graph, "
         "a SciPy sparse matrix, a data frame or an array of edges, or a list of these."

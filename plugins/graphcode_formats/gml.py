@@ -271,8 +271,8 @@ def _add_edge(graph: DeclaredGraph, edge: _Record) -> None:
         if key == "key" and graph.multigraph:
             graph.of_edges.put(row, KEY_COLUMN, value, lost="")
         else:
-            weight, quiet = key.lower() in ("weight", "value"), key.lower() in ("id", "key")
-            graph.of_edges.put(row, key, value, weight=weight, lost="" if quiet else None)
+            weight, is_id = key.lower() in ("weight", "value"), key.lower() in ("id", "key")
+            graph.of_edges.put(row, key, value, weight=weight, lost="ids" if is_id else None)
 
 
 @hookimpl

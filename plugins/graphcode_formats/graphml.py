@@ -91,7 +91,7 @@ class _Reader(_xml.Reader):
         elif tag == "default" and text.strip():
             self.key.default = _xml.typed(text, self.key.type)
         elif tag == "desc" and self.open:
-            self.open[-1].values.put(self.open[-1].row, "desc", text, lost="")
+            self.open[-1].values.put(self.open[-1].row, "desc", text, lost="descriptions")
         elif tag in _OWNERS:
             self.open.pop()
             if not self.open:

@@ -8,7 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from graphcode_core.protocols import Graph, GraphcodeError, hookimpl, listed, notice, suggest
+from graphcode_core.protocols import (
+    Column,
+    Graph,
+    GraphcodeError,
+    hookimpl,
+    listed,
+    notice,
+    suggest,
+)
 from graphcode_core.protocols.formats import Format, Match, Source, array_graph
 from graphcode_formats._arrays import MatrixFormat, matrix_graph, named_columns, refusing
 
@@ -47,6 +55,10 @@ class Matlab(MatrixFormat):
                 _flattened({key: one for key, one in loaded.items() if key[:2] != "__"})
             )
             return _graph(variables.pop(self._chosen(variables)), variables, source.keep)
+
+    def can_hold_column(self, owner: str, name: str, column: Column, extension: str) -> bool:
+        rounded = column.kind == "integer" and (abs(column.values) > 2**53).any()
+        return not rounded and super().can_hold_column(owner, name, column, extension)
 
     def write(self, graph: Graph, extension: str) -> Iterator[bytes]:
         from scipy.io import savemat

@@ -94,7 +94,10 @@ def _graph(arrays: _Arrays, keep: frozenset[str]) -> Graph:
         return _from_edge_index(arrays, keep)
     prefix = next((prefix for prefix in _PREFIXES if f"{prefix}shape" in arrays.unread), None)
     if prefix is None and len(arrays.unread) == 1:
-        return array_graph(arrays.load(*arrays.unread), keep)
+        from scipy.sparse import coo_array
+
+        array = arrays.load(*arrays.unread)
+        return array_graph(coo_array(array) if array.shape == (2, 2) else array, keep)
     if prefix is None:
         raise GraphcodeError(
             "It holds no adjacency matrix and no edge_index. Save one with scipy.sparse.save_npz."

@@ -12,8 +12,16 @@ from graphcode_core import Graph, GraphcodeError, write
 from graphcode_core.limits import LIMITS
 
 ROUNDS = int(os.environ.get("GRAPHCODE_FUZZ_ROUNDS", 100))
-GRAPH = Graph(6, [(0, 1), (1, 2), (2, 0), (3, 4), (4, 4)], names=["a", "b c", "é", "7", "#e", "f"])
+GRAPH = Graph(
+    6,
+    [(0, 1), (1, 2), (2, 0), (3, 4), (4, 4)],
+    names=["a", "b c", "é", "7", "#e", "f"],
+    directed=True,
+    edge_columns={"weight": [1, 2, 3, 4, 5], "relation": ["x", "y", None, "x", "y"]},
+    vertex_columns={"x": [0.5] * 6, "y": [1.5] * 6, "nested": [{"a": [1, 2]}] * 6},
+)
 WRITTEN = ["txt", "csv", "mtx", "net", "gml", "graphml", "gexf", "graph", "col", "g6", "s6", "npz"]
+WRITTEN += ["npy", "paj", "gr"]
 TYPED = {
     "counted.txt": "4 3\n1 2 0.5\n2 3 0.5\n3 4 1\n",
     "out.konect": "% bip weighted\n% 3 2 2\n1 1 5\n1 2 5\n2 2 1\n",
@@ -76,6 +84,7 @@ def test_damage_raises_only_clear_errors(load, notices, tmp_path, monkeypatch, n
     generator = random.Random(name)
     for attempt in range(ROUNDS):
         damage = with_a_mutated_member if name == "a.npz" and attempt % 2 else mutated
+        keep = [None, "all", "weights"][attempt % 3]
         notices.clear()
         with suppress(GraphcodeError):
-            load(damage(data, generator), name if attempt % 4 else "unnamed")
+            load(damage(data, generator), name if attempt % 4 else "unnamed", keep=keep)

@@ -149,6 +149,22 @@ def test_an_edge_list_from_pandas_is_no_matrix(load):
         ("a", ":Fa@x^\n", [(0, 1), (0, 2), (1, 2), (5, 6)], 7),
         ("a", "DQc\n", [(0, 2), (0, 4), (1, 3), (3, 4)], 5),
         ("a.s6", ":@^\n", [(0, 0)], 1),
+        (
+            "a.gml",
+            "graph [ node [ id 01 ] node [ id +2 ] edge [ source 1 target 2 ] ]",
+            [(1, 2)],
+            2,
+        ),
+        ("a.gml", 'graph [ node [ id 1 label "a"# one\n] node [ label "b"id 2 ] ]', [], 2),
+        ("a.sif", 'a\tpp\t"b\nc\tpp\td"\n', [("a", '"b'), ("c", 'd"')], 4),
+        ("a.mtx", BANNER.replace("pattern", "real") + "% 9 1 3\n3 3 2\n1 2 5\n2 3 5\n", PATH, 3),
+        (
+            "a.mtx",
+            "%%MatrixMarket matrix array real symmetric\n2 2\n0D0\n1.0D+00\n0\n",
+            [(1, 2)],
+            2,
+        ),
+        ("a.gr", "p ocr 1 2 1 7\n3\n1\n2\n1 3\n", [(1, 3)], 3),
     ],
 )
 def test_files_as_people_save_them(load, name, text, edges, vertices):
@@ -195,6 +211,8 @@ def test_nested_graphml_with_the_labels_of_yed(load):
         ("a.adjlist", "a 1\nb {}\n", "multi-line"),
         ("a.sif", "a pp b\nb pp\n", "Line 2"),
         ("a.sif", "a\tpp\tb\nb pp c\n", "Line 2"),
+        ("a.sif", "a,likes,b\nb,likes,c\n", "commas"),
+        ("a.npy", "text", "numpy.save"),
         ("a.gml", "graph [ node [ id 1 ]", "cut short"),
         ("a.gml", "graph [\nnode [ id ] ]", "Line 2"),
         ("a.graphml", "<graphml><graph>\n<node id='a'/>", "Line 2.*cut short"),
