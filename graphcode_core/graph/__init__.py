@@ -15,7 +15,7 @@ from graphcode_core.graph.records import (
     Pairs,
     Sides,
     distinct,
-    first_rows,
+    distinct_rows,
     has_repeats,
     lower_first,
     sides_of,
@@ -251,7 +251,7 @@ class Graph:
             "weights": "weights" in had - words,
             "attributes": "attributes" in had - words,
             "modes": self.modes is not None and not modes,
-            "repeated edges": merged and has_repeats(self.records),
+            "repeated edges": merged and (directed == self.directed or has_repeats(self.records)),
         }
         names = ["names"] * bool(self.vertices and "names" not in words)
         return graph.replace(dropped=[*names, *self.lost, *filter(lost.get, lost)])
@@ -303,10 +303,11 @@ class Graph:
         )
 
     def _merge_repeats(self) -> None:
-        if self._records is not None and has_repeats(self._records):
-            rows = first_rows(self._records, self.edge_columns.values())
-            records, columns = self._records[rows], _taken(self.edge_columns, rows)
-            self._set(records=records, edge_columns=columns, repeats=has_repeats(records))
+        if self._records is not None:
+            rows = distinct_rows(self._records, self.edge_columns.values())
+            if not rows.all():
+                self._set(records=self._records[rows], edge_columns=_taken(self.edge_columns, rows))
+            self._set(repeats=bool(self.edge_columns) and has_repeats(self.records))
 
     def _were_repeated(self, pairs: Pairs) -> bool:
         """Whether merging `pairs` lost any, other than by listing every edge in both directions."""

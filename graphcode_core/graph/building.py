@@ -15,7 +15,6 @@ from graphcode_core.feedback import notice
 from graphcode_core.graph import Graph
 from graphcode_core.graph.columns import Column, Columns, are_plain_integers
 from graphcode_core.graph.numbering import number_ids
-from graphcode_core.graph.records import has_repeats
 from graphcode_core.graph.words import Keep, keep_words
 from graphcode_core.limits import check_limit
 
@@ -128,15 +127,22 @@ def reduced_graph(
     plain = Graph(vertices, pairs, dropped=["directions"] * ordered)
     repeated = "repeated edges" in plain.lost
     parallel = repeated if ordered else len(pairs) > len(plain.edges) + len(plain.loops)
+    is_plain = words <= {"names"}  # and so spared the sorting that tells repeats apart
+    repeats = (multigraph or parallel) and not is_plain
     whole = plain.replace(
-        records=pairs, directed=ordered, repeats=multigraph or parallel, dropped=dropped, **parts
+        records=pairs, directed=ordered, repeats=repeats, dropped=dropped, **parts
     )
-    if mirrored and ordered and words - {"names"} and (folded := _folded(whole)) is not None:
+    if mirrored and ordered and not is_plain and (folded := _folded(whole)) is not None:
         whole, ordered = folded, False
     graph = whole.keeping(words | {"names"})
-    lost = [what for what in graph.lost if what != "repeated edges" or repeated or what in dropped]
+    lost = list(graph.lost)
     if ordered and not graph.directed:
-        lost = _lost_order(whole, directed) + [what for what in lost if what != "directions"]
+        others = [what for what in lost if what != "directions"]
+        lost = _lost_order(whole, directed, repeated) + others
+    if is_plain and repeated:
+        lost.append("repeated edges")
+    elif not repeated and "repeated edges" not in dropped:  # each edge was listed both ways
+        lost = [what for what in lost if what != "repeated edges"]
     return graph.replace(dropped=lost)
 
 
@@ -147,10 +153,9 @@ def _folded(graph: Graph) -> Graph | None:
     return graph.with_rows(np.less_equal(*graph.records.T)).replace(directed=False)
 
 
-def _lost_order(whole: Graph, directed: bool | None) -> list[str]:
+def _lost_order(whole: Graph, directed: bool | None, repeated: bool) -> list[str]:
     """What forgetting the order of ends loses: nothing if each edge is listed once each way."""
     edges, loops, records = len(whole.edges), len(whole.loops), whole.records
-    repeated = whole.repeats and has_repeats(records)
     if not repeated and len(records) == 2 * edges + loops:
         return []
     if directed or (not repeated and len(records) > edges + loops):
@@ -181,8 +186,8 @@ def _number_sides(ends: Any, vertices: Any, modes: Any) -> tuple[_Numbered, NDAr
     ids = np.array(vertices, np.int64 if is_array else object)
     first, second = _number(ends[::2], ids[~is_second]), _number(ends[1::2], ids[is_second])
     declared = np.empty(len(ids), np.int64)
-    declared[~is_second], declared[is_second] = first.declared, second.declared
-    declared[is_second] += first.vertices
+    declared[~is_second] = np.asarray(first.declared)
+    declared[is_second] = np.asarray(second.declared) + first.vertices
     numbers = np.column_stack([first.ends, second.ends + first.vertices])
     if is_array:
         names: Any = np.concatenate([first.names, second.names])

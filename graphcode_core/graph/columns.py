@@ -152,7 +152,8 @@ class Column:
         filled = np.where(self.missing, 0, self.values)
         if all(type(number) is float or abs(number) <= 2**53 for number in present):
             return replace(self, kind="float", values=filled, dtype="")
-        return replace(self, kind="decimal", values=[Decimal(str(one)) for one in filled], dtype="")
+        exact = np.array([Decimal(str(number)) for number in filled], object)
+        return replace(self, kind="decimal", values=exact, dtype="")
 
     def take(self, rows: Any) -> "Column":
         """The values at some rows, given as an index array, a mask or a slice."""

@@ -50,7 +50,7 @@ def from_literal(text: str) -> Any:
 
 def _tagged(value: Any) -> Any:
     match value:
-        case np.bool_() | np.integer() | np.float16() | np.float32() | np.complex64():
+        case np.generic() if value.dtype.kind in "biufc" and value.dtype.char not in "gG":
             return _tagged(value.item())
         case float() if not math.isfinite(value):
             return {"$float": struct.pack(">d", value).hex()}

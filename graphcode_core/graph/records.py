@@ -56,25 +56,41 @@ def distinct(pairs: Pairs) -> Pairs:
 
 
 def has_repeats(pairs: Pairs) -> bool:
-    keys = sort_keys(pairs)
-    keys.sort()
-    return bool((keys[1:] == keys[:-1]).any())
+    return len(_repeated_keys(sort_keys(pairs))) > 0
 
 
 def sorted_rows(pairs: Pairs, columns: Iterable[Column]) -> NDArray[np.intp]:
     """The order of the records by their ends, and then by their values."""
-    keys = [sort_keys(pairs)]
-    if has_repeats(pairs):
-        keys += [column.ranks() for column in columns]
-    return np.lexsort(keys[::-1])
+    keys = sort_keys(pairs)
+    order = np.argsort(keys)
+    starts = _starts_of_runs(keys[order])
+    tied = ~(starts & np.roll(starts, -1))
+    order[tied] = _sorted_with_values(np.sort(order[tied]), keys, columns)[0]
+    return order
 
 
-def first_rows(pairs: Pairs, columns: Iterable[Column]) -> NDArray[np.intp]:
-    """The rows that equal no earlier one in both their ends and their values."""
-    keys = [sort_keys(pairs), *(column.ranks() for column in columns)]
-    order = np.lexsort(keys[::-1])
-    is_new = np.logical_or.reduce([_starts_of_runs(key[order]) for key in keys])
-    return np.sort(order[is_new])
+def distinct_rows(pairs: Pairs, columns: Iterable[Column]) -> NDArray[np.bool_]:
+    """Whether each record differs from every earlier one, in its ends or its values."""
+    keys, is_distinct = sort_keys(pairs), np.ones(len(pairs), np.bool_)
+    if len(repeated := _repeated_keys(keys)):
+        is_tied = repeated.take(np.searchsorted(repeated, keys), mode="clip") == keys
+        rows, is_new = _sorted_with_values(np.flatnonzero(is_tied), keys, columns)
+        is_distinct[rows] = is_new
+    return is_distinct
+
+
+def _repeated_keys(keys: NDArray[np.int64]) -> NDArray[np.int64]:
+    ordered = np.sort(keys)
+    return ordered[~_starts_of_runs(ordered)]
+
+
+def _sorted_with_values(
+    rows: NDArray[np.intp], keys: NDArray[np.int64], columns: Iterable[Column]
+) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """Some rows in stable order of key and values, and whether each differs from the last."""
+    parts = [keys[rows], *(column.take(rows).ranks() for column in columns)]
+    order = np.lexsort(parts[::-1])
+    return rows[order], np.logical_or.reduce([_starts_of_runs(part[order]) for part in parts])
 
 
 def _starts_of_runs(keys: NDArray[np.int64]) -> NDArray[np.bool_]:

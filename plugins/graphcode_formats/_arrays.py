@@ -78,13 +78,20 @@ def load_array(stream: IO[bytes], name: str) -> NDArray[Any]:
     return np.frombuffer(stream.read(), dtype).reshape(shape, order="F" if fortran_order else "C")
 
 
+def check_compressed(matrix: Any) -> None:
+    """Refuse a matrix of compressed rows or columns whose indices lead out of it."""
+    if (np.diff(matrix.indptr) < 0).any():  # SciPy skips this test when there are no entries
+        raise ValueError("its row pointers decrease")
+    matrix.check_format(full_check=True)
+
+
 def named_columns(name: str, array: NDArray[Any], length: int) -> dict[str, Column]:
     """The columns of an array with `length` rows, numbered if there are several. Else none."""
     if array.ndim not in (1, 2) or len(array) != length or array.dtype.kind not in "biufU":
         return {}
     if array.ndim == 1 or array.shape[1] == 1:
         return {name: Column.from_values(array.ravel())}
-    parts = array.T if array.shape[1] <= _WIDEST else []
+    parts = list(array.T) if array.shape[1] <= _WIDEST else []
     return {f"{name}_{number}": Column.from_values(part) for number, part in enumerate(parts, 1)}
 
 

@@ -1,7 +1,9 @@
 """MATLAB files up to version 7, through SciPy."""
 
 import io
-import warnings
+import pickle
+import subprocess
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -18,10 +20,21 @@ from graphcode_core.protocols import (
     suggest,
 )
 from graphcode_core.protocols.formats import Format, Match, Source, array_graph
-from graphcode_formats._arrays import MatrixFormat, matrix_graph, named_columns, refusing
+from graphcode_formats._arrays import (
+    MatrixFormat,
+    check_compressed,
+    matrix_graph,
+    named_columns,
+    refusing,
+)
 
 _USUAL_NAMES = ("a", "adj", "adjacency", "network", "problem.a")
 _DESCRIPTION = b"MATLAB 5.0 MAT-file".ljust(116)  # without the time, for equal files
+_LOADER = """
+import io, pickle, sys, scipy.io
+file = io.BytesIO(sys.stdin.buffer.read())
+pickle.dump(scipy.io.loadmat(file, spmatrix=False), sys.stdout.buffer)
+"""
 
 
 @dataclass(frozen=True)
@@ -44,16 +57,11 @@ class Matlab(MatrixFormat):
         return super().match(source) if b"\0" in source.data[:20] else Match.NONE
 
     def read(self, source: Source) -> Graph:
-        from scipy.io import loadmat
-
         if source.data.startswith(b"MATLAB 7.3"):
             raise GraphcodeError("Version 7.3 is not read. Save it in MATLAB with '-v7'.")
-        with refusing("MATLAB file", "scipy.io.savemat"), warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            loaded = loadmat(io.BytesIO(source.data), spmatrix=False)
-            variables = dict(
-                _flattened({key: one for key, one in loaded.items() if key[:2] != "__"})
-            )
+        with refusing("MATLAB file", "scipy.io.savemat"):
+            loaded = {name: one for name, one in _load(source.data).items() if name[:2] != "__"}
+            variables = dict(_flattened(loaded))
             return _graph(variables.pop(self._chosen(variables)), variables, source.keep)
 
     def can_hold_column(self, owner: str, name: str, column: Column, extension: str) -> bool:
@@ -87,6 +95,16 @@ class Matlab(MatrixFormat):
         return best[0]
 
 
+def _load(data: bytes) -> dict[str, Any]:
+    """The variables, read in a process of its own because SciPy crashes on some damaged files."""
+    command = [sys.executable, "-P", "-c", _LOADER]
+    result = subprocess.run(command, input=data, capture_output=True, check=False)
+    if result.returncode:
+        *_, last = ["it is damaged", *result.stderr.decode(errors="replace").splitlines()]
+        raise ValueError(last)
+    return dict(pickle.loads(result.stdout))
+
+
 def _flattened(variables: dict[str, Any]) -> Iterator[tuple[str, Any]]:
     """The variables, with each field of a structure as one of its own."""
     for name, value in variables.items():
@@ -117,8 +135,8 @@ def _graph(value: Any, others: dict[str, Any], keep: frozenset[str]) -> Graph:
     dropped = ["other variables" if "attributes" in keep else "attributes"] * bool(others)
     if not is_matrix:
         return array_graph(value, keep, dropped=dropped)
-    if not isinstance(value, np.ndarray):
-        value.check_format(full_check=True)
+    if hasattr(value, "indptr"):
+        check_compressed(value)
     return matrix_graph(value, keep, vertex_columns=columns, dropped=dropped)
 
 

@@ -12,6 +12,7 @@ from graphcode_core.protocols import Column, Graph, GraphcodeError, check_limit,
 from graphcode_core.protocols.formats import Format, Match, Source, array_graph, build_graph
 from graphcode_formats._arrays import (
     MatrixFormat,
+    check_compressed,
     load_array,
     matrix_graph,
     named_columns,
@@ -157,9 +158,7 @@ def _matrix(arrays: _Arrays, prefix: str) -> Any:
     parts = (data, tuple(indices)) if layout == "coo" else (data, *indices)
     matrix = getattr(sparse, f"{layout}_array")(parts, shape=(height, width), copy=True)
     if "indptr" in _PARTS[layout]:
-        if (np.diff(matrix.indptr) < 0).any():  # SciPy skips this test when there are no entries
-            raise ValueError("its row pointers decrease")
-        matrix.check_format(full_check=True)
+        check_compressed(matrix)
     return matrix.tocoo()
 
 

@@ -14,7 +14,7 @@ class Sif(Format):
 
     def read(self, source: Source) -> Graph:
         separator = "\t" if "\t" in source.text else None
-        vertices, ends, kinds = [], [], []
+        vertices, ends, kinds = list[str](), list[str](), list[str]()
         for line, _, content in lines(source.text):
             fields = [field.strip() for field in content.rstrip().split(separator)]
             if not any(fields) or SPACED_COMMENT.match(content):

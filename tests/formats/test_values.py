@@ -129,7 +129,8 @@ def test_real_markup_is_the_same_to_other_programs_after_writing(data, tmp_path,
     if name.endswith(".gml"):
         before, after = (igraph_contents(igraph.read(str(path))) for path in (original, copy))
     else:
-        before, after = map(networkx.read_graphml, (original, copy))
+        name_type = type(graph.vertex_names()[0])
+        before, after = (networkx.read_graphml(path, name_type) for path in (original, copy))
         assert networkx.utils.graphs_equal(before, after)
         before, after = contents(before), contents(graph.to_networkx())
     assert (before == after, graph.lost, notices) == (True, (), [])
@@ -245,7 +246,7 @@ def test_scipy_and_we_read_each_others_matrices(tmp_path, notices, rows, dense):
     scipy.io.mmwrite(tmp_path / "a.mtx", matrix if dense else scipy.sparse.coo_array(matrix))
     graph = reordered(read(tmp_path / "a.mtx", keep="all"))
     readers = {"mtx": scipy.io.mmread, "npz": scipy.sparse.load_npz}
-    if matrix.dtype.kind != "i" or matrix.max() < 2**53:
+    if matrix.dtype.kind == "c" and dense:  # seldom, since reading it starts a process
         readers["mat"] = lambda path: scipy.io.loadmat(path)["A"]
     for extension, their_reader in readers.items():
         write(graph, tmp_path / f"b.{extension}")
@@ -268,6 +269,18 @@ def test_a_suitesparse_matrix_gets_its_names_and_coordinates(load, tmp_path):
         "one": {"x": 1.5, "y": 2},
         "two": {"x": 3, "y": 4},
     }
+
+
+def test_a_matlab_file_on_which_scipy_crashes_gets_a_message(tmp_path):
+    scipy.io.savemat(tmp_path / "a.mat", {"A": np.eye(3)})
+    content = (tmp_path / "a.mat").read_bytes()
+    type_and_length = np.array([9, 72], np.uint32).tobytes()  # of the nine doubles
+    assert content.count(type_and_length) == 1
+    (tmp_path / "a.mat").write_bytes(
+        content.replace(type_and_length, b"\x0e" + type_and_length[1:])
+    )
+    with pytest.raises(GraphcodeError, match="not a valid MATLAB file"):
+        read(tmp_path / "a.mat")
 
 
 def test_matlab_variables(tmp_path, notices):

@@ -231,8 +231,9 @@ class _Network:
         return np.array(ends, np.int64).reshape(-1, 2)
 
     def _edges(self, section: _Section) -> NDArray[np.int64]:
-        pairs = np.column_stack(number_columns(section.text, [np.int64, np.int64]) or [[-1], [-1]])
-        if pairs.min() < self.first or pairs.max() >= self.first + self.count:
+        ends = number_columns(section.text, [np.int64, np.int64])
+        pairs = np.column_stack(ends) if ends else None
+        if pairs is None or pairs.min() < self.first or pairs.max() >= self.first + self.count:
             table = enumerate(section.body, self.rows)
             edges = [self._edge(row, line, fields) for row, (line, fields) in table]
             pairs = np.array(edges, np.int64).reshape(-1, 2)
