@@ -180,6 +180,11 @@ def test_first_runs_at_once_leave_a_whole_cache(tmp_path):
     assert len(files(Path(tmp_path, "graphcode"))) == 2
 
 
+def test_a_field_that_numpy_would_hide_is_refused():
+    with pytest.raises(TypeError, match=r"Rename Box\.size"):
+        type("Box", (Record,), {"__annotations__": {"size": int}})
+
+
 def test_a_record_class_is_changed_in_place_by_kernels_and_python():
     class Inner(Record):
         small: Annotated[int, np.int8]

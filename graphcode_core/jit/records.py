@@ -44,6 +44,8 @@ class Record:
 
     def __init_subclass__(cls) -> None:
         hints = inspect.get_annotations(cls, eval_str=True)
+        if hidden := hints.keys() & dir(np.record):
+            raise TypeError(f"Rename {cls.__name__}.{min(hidden)}: NumPy's records use that name.")
         layout = [(name, *getattr(hint, "__metadata__", [hint])) for name, hint in hints.items()]
         cls.dtype = np.dtype((np.record, np.dtype(layout, align=True)))
 

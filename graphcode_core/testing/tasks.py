@@ -18,6 +18,8 @@ from graphcode_core.protocols.tasks import Task
 from graphcode_core.testing.base import Checks, Material, Skipped, require
 from graphcode_core.testing.samples import chain, sample_graphs
 
+Files = dict[str, bytes]
+
 _MARKUP = "<b id=x>&"  # a name that a page must show, and not obey
 _PAGES = (".html", ".htm", ".svg", ".xml")
 
@@ -35,19 +37,20 @@ def report_checks(plugin: Report, material: Material) -> Checks:
     """The checks of a report, on the examples or else on its task's result for a sample."""
 
     @cache
-    def results() -> list[Any]:
+    def renderings() -> list[tuple[Any, Files]]:
         examples = [json.loads(path.read_bytes()) for path in material.examples]
-        return examples or [_sample_result(registry.get("task", plugin.task))]
+        results = examples or [_sample_result(registry.get("task", plugin.task))]
+        return [(result, _files(plugin, result)) for result in results]
 
-    def on_each(check: Callable[[Report, Any], None]) -> None:
-        for result in results():
-            check(plugin, result)
+    def on_each(check: Callable[[Report, Any, Files], None]) -> None:
+        for result, files in renderings():
+            check(plugin, result, files)
 
     return {
         "its task is installed": partial(registry.get, "task", plugin.task),
-        "gives its files and nothing else": partial(on_each, _renders),
-        "same bytes every time": partial(on_each, _repeats),
-        "escapes names": partial(on_each, _escapes),
+        "gives its files and nothing else": partial(on_each, _are_declared),
+        "same bytes every time": partial(on_each, _repeat),
+        "escapes names": partial(on_each, _escape_names),
     }
 
 
@@ -95,31 +98,29 @@ def _sample_result(task: Task) -> Any:
     raise Skipped(f"give it a result of `graphcode {task.name} --json` with --example")
 
 
-def _files(report: Report, result: Any) -> dict[str, bytes]:
-    main = report.files[0] if report.files else "sample.svg"
+def _files(report: Report, result: Any) -> Files:
+    main, given = report.files[0] if report.files else "sample.svg", copy.deepcopy(result)
     with TemporaryDirectory() as folder, chdir(folder):
-        files = report.render(result, Path(folder, main))
+        files = report.render(given, Path(folder, main))
         require(not any(Path().iterdir()), "it wrote a file itself. Give the bytes instead.")
     require(isinstance(files, dict) and main in files, "it must give a dict that has `path.name`.")
+    require(json.dumps(given) == json.dumps(result), "it changed the result that it was given.")
     return files
 
 
-def _renders(report: Report, result: Any) -> None:
-    given = copy.deepcopy(result)
-    for name, content in _files(report, given).items():
+def _are_declared(report: Report, result: Any, files: Files) -> None:
+    for name, content in files.items():
         require(isinstance(content, bytes), f"the content of {name} must be bytes.")
         require(Path(name).name == name, f"{name} must be a name without a folder.")
         require(not report.files or name in report.files, f"{name} is missing from `files`.")
-    require(json.dumps(given) == json.dumps(result), "it changed the result that it was given.")
 
 
-def _repeats(report: Report, result: Any) -> None:
-    first, second = (_files(report, copy.deepcopy(result)) for _ in range(2))
-    require(first == second, "the same result gave other bytes.")
+def _repeat(report: Report, result: Any, files: Files) -> None:
+    require(_files(report, result) == files, "the same result gave other bytes.")
 
 
-def _escapes(report: Report, result: Any) -> None:
-    for name, content in _files(report, copy.deepcopy(result)).items():
+def _escape_names(report: Report, result: Any, files: Files) -> None:
+    for name, content in files.items():
         require(
             not name.endswith(_PAGES) or _MARKUP.encode() not in content,
             f"{name} has the column name {_MARKUP} as markup. Escape what comes from the user.",
