@@ -14,11 +14,11 @@ from graphcode_core.graph.columns import Column, Columns
 from graphcode_core.graph.records import (
     Pairs,
     Sides,
-    distinct,
     distinct_rows,
     has_repeats,
     lower_first,
     sides_of,
+    simplified,
     sorted_rows,
 )
 from graphcode_core.graph.words import DETAILS, KEY_COLUMN, Keep, keep_words
@@ -85,10 +85,10 @@ class Graph:
     ) -> None:
         check_limit("vertices", vertices)
         pairs = checked_pairs(vertices, edges)
-        simple = distinct(lower_first(pairs))
+        simple, same_way_twice = simplified(pairs)
         check_limit("edges", len(simple))
         is_loop = simple[:, 0] == simple[:, 1]
-        proper = simple.compress(~is_loop, axis=0)
+        proper = simple.compress(~is_loop, axis=0) if is_loop.any() else simple
         vars(self).update(vertices=int(vertices), edges=proper, loops=simple[is_loop, 0])
         self.edges.flags.writeable = self.loops.flags.writeable = False
         self._set(
@@ -105,7 +105,11 @@ class Graph:
         )
         if not repeats and len(pairs) > len(simple):
             self._merge_repeats()
-            if self._were_repeated(pairs):
+            # To list every undirected edge once each way is no repetition.
+            both_ways = len(pairs) == 2 * len(self.edges) + len(self.loops)
+            ordered = directed or "directions" in self.lost or both_ways
+            merged = self._records is None or len(self._records) < len(pairs)
+            if merged and (same_way_twice or not ordered):
                 self._set(dropped=[*self.lost, "repeated edges"])
 
     def __repr__(self) -> str:
@@ -308,14 +312,6 @@ class Graph:
             if not rows.all():
                 self._set(records=self._records[rows], edge_columns=_taken(self.edge_columns, rows))
             self._set(repeats=bool(self.edge_columns) and has_repeats(self.records))
-
-    def _were_repeated(self, pairs: Pairs) -> bool:
-        """Whether merging `pairs` lost any, other than by listing every edge in both directions."""
-        if self.repeats:
-            return len(self.records) < len(pairs)
-        both_ways = len(pairs) == 2 * len(self.edges) + len(self.loops)
-        arcs = self.directed or "directions" in self.lost
-        return has_repeats(pairs) if arcs or both_ways else True
 
 
 def _word_for(name: str, column: Column) -> str:

@@ -100,7 +100,7 @@ class Column:
         return cls(kind, [0 if item is absent else item for item in items], missing)
 
     @classmethod
-    def from_texts(cls, cells: Sequence[str | None], kind: Kind | None = None) -> "Column":
+    def from_texts(cls, cells: Iterable[str | None], kind: Kind | None = None) -> "Column":
         """The column of some cells of text, of which None is missing.
 
         Without `kind` it gets the first of integer, float, decimal, boolean and text that loses

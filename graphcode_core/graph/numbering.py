@@ -19,4 +19,4 @@ def number_ids(ids: Ids) -> tuple[Ids, Ids]:
     import pandas
 
     ranks, names = pandas.factorize(ids, sort=True)
-    return ranks, names
+    return ranks.astype(np.int32), names

@@ -43,16 +43,23 @@ def sort_keys(pairs: Pairs) -> NDArray[np.int64]:
     return keys
 
 
-def distinct(pairs: Pairs) -> Pairs:
-    """The different rows, sorted."""
-    keys = sort_keys(pairs)
-    if (keys[1:] > keys[:-1]).all():
-        return pairs
-    keys.sort()
+def simplified(pairs: Pairs) -> tuple[Pairs, bool]:
+    """The distinct unordered pairs, sorted, and whether any is given twice in the same order."""
+    first, second = pairs.T
+    keys = np.minimum(first, second).astype(np.int64)
+    keys <<= 32
+    keys |= np.maximum(first, second)
+    keys <<= 1
+    keys |= first > second  # so that one sort serves both questions
+    if (keys[1:] < keys[:-1]).any():
+        keys.sort()
+    repeats = not _starts_of_runs(keys).all()
+    keys >>= 1
     keys = keys[_starts_of_runs(keys)]
     rows = np.empty((len(keys), 2), np.int32)
-    rows[:, 0], rows[:, 1] = keys >> 32, keys & 0xFFFFFFFF
-    return rows
+    rows[:, 1] = keys & 0xFFFFFFFF
+    rows[:, 0] = keys >> 32
+    return rows, repeats
 
 
 def has_repeats(pairs: Pairs) -> bool:
