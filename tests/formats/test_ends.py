@@ -22,6 +22,7 @@ class Stock:
         one = random.integers(vertices, size=rows)
         other = (one + random.integers(1, vertices, size=rows)) % vertices
         self.i, self.j = one + first_id, other + first_id
+        self.pairs = np.column_stack([self.i, self.j])
         self.a, self.b = ([f"n{end}" for end in ends] for ends in (one, other))
         self.seconds = 20 * np.sort(random.integers(rows // 3, size=rows)) + 40_000
         self.unix = random.integers(10**9, 2 * 10**9, size=rows)
@@ -103,6 +104,7 @@ def ratings(users=60, films=100, rows=1500):
         (text_of(*ratings()), "two_mode=true.*two_mode=false"),
         (text_of(*ratings()[:2]), "two_mode=true.*two_mode=false"),
         ("\n".join(networkx.generate_adjlist(networkx.cubical_graph().to_directed())), "adjacency"),
+        (text_of(np.arange(300) // 30, *Stock(0, 15, 300, 0).pairs.T), "source=2,target=3"),
         ("a likes x\nb likes y\n", "source=1,target=2.*source=1,target=3"),
         ("100 1 2\n200 1 3\n300 2 3\n", "source=1,target=2.*source=2,target=3"),
         (

@@ -17,7 +17,6 @@ _DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}([ T][0-9].*)?|[0-9]
 _ARROW = re.compile(r"<?[-=]+>?")
 _MAX_CANDIDATES = 12
 _GLANCE = 1 << 14  # rows, spread over the table, that settle most files
-_MANY_ROWS = 100
 
 
 class Ends(NamedTuple):
@@ -100,8 +99,7 @@ class Judge:
         if words.named_ends(names):
             return False
         first, second = map(table.ids, columns)
-        # A few bare pairs fit the pattern too easily.
-        if (table.width > 2 or len(first) >= _MANY_ROWS) and evidence.numbered_apart(first, second):
+        if evidence.numbered_apart(first, second, has_values=table.width > 2):
             doubt = (
                 f"Columns {_both(table, columns)} seem each to number things of their own, such "
                 f"as users and films. If so, use --format {self.name}:two_mode=true, and if an "
@@ -176,6 +174,11 @@ def _profiles(table: Table, candidates: list[int], glance: bool) -> dict[int, Pr
 
 def _readings(table: Table, candidates: list[int]) -> list[Pair]:
     leader = candidates[0], candidates[1]
+    numeric = [index for index in candidates if all(map(is_count, table.first_cells(index)))]
+    if numeric[:2] == [*leader] and numeric != candidates:
+        ends = _profiles(table, [*leader], glance=False).values()
+        if evidence.overlap(*ends).fraction >= evidence.UNRIVALLED:
+            candidates = numeric  # which spares splitting the columns of text
     if len(candidates) == 2 or not table.sample:
         return [leader]
     glance = _profiles(table, candidates, glance=True)

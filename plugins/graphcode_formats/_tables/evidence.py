@@ -11,11 +11,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from graphcode_formats._rows import is_count
+from graphcode_formats._rows import is_count, is_number
 from graphcode_formats._tables.table import Ids, Pair, as_texts, is_text
+
+UNRIVALLED = 0.05  # the overlap from which no two other columns are preferred to the first two
 
 _SMALL = 20  # integers below it meet in any two columns, whatever those mean
 _MANY_ROWS = 20
+_AMPLE_ROWS = 100
 _UNIX_TIMES = range(3 * 10**8, 4 * 10**12)  # in seconds or milliseconds
 
 
@@ -109,13 +112,14 @@ def lists_neighbours(columns: list[Profile]) -> bool:
     return varied and bool(np.isin(listed, first.values).mean() >= 0.9)
 
 
-def numbered_apart(first: Ids, second: Ids) -> bool:
+def numbered_apart(first: Ids, second: Ids, has_values: bool = False) -> bool:
     """Whether two columns seem each to number things of their own, such as users and films.
 
     Both then count up from the same start to different heights, and they agree in a row about
     as often as chance has it. Among vertices of one kind, loops are absent or far more common.
+    Bare pairs fit this more easily than rows that have values, so more is asked of them.
     """
-    if is_text(first) or is_text(second) or not len(first):
+    if is_text(first) or is_text(second) or len(first) < (1 if has_values else _AMPLE_ROWS):
         return False
     lowest = int(first.min())
     if lowest not in (0, 1) or second.min() != lowest:
@@ -130,7 +134,9 @@ def numbered_apart(first: Ids, second: Ids) -> bool:
     ):
         return False
     by_chance = float(uses[0] @ uses[1]) / len(first)
-    return max(1, by_chance / 4) <= int(np.sum(first == second)) <= 3 * by_chance + 3
+    may_lack_loops = has_values and len(first) >= _MANY_ROWS and by_chance < 3
+    fewest = 0 if may_lack_loops else max(1, by_chance / 4)
+    return fewest <= int(np.sum(first == second)) <= 3 * by_chance + 3
 
 
 def are_times(values: list[int]) -> bool:
@@ -145,18 +151,18 @@ def _challenges(
     pair: Pair, leader: Pair, overlaps: dict[Pair, Overlap], columns: dict[int, Profile]
 ) -> bool:
     theirs, ours = overlaps[pair], overlaps[leader]
-    if not theirs.telling or theirs.fraction <= ours.fraction:
+    if theirs.fraction <= ours.fraction:
         return False
     if {*pair}.isdisjoint(leader):  # the classes of two ends, or two times, share values too
-        return ours.fraction < 0.05 and ours.shared < theirs.shared
-    if theirs.fraction >= 2 * ours.fraction:
+        return theirs.telling and ours.fraction < UNRIVALLED and ours.shared < theirs.shared
+    if theirs.telling and theirs.fraction >= 2 * ours.fraction:
         return True
     # A time or a row's number may run over the same range as the ids, and then meets them.
     first = columns[leader[0]]
-    if leader[0] in pair or not first.rises:
+    if leader[0] in pair or not first.rises or theirs.fraction < 0.5:
         return False
     meetings = [np.sum(columns[one].ids == columns[other].ids) for one, other in (leader, pair)]
-    return first.counts or (meetings[0] >= 5 and not meetings[1])
+    return (first.counts and theirs.telling) or (meetings[0] >= 5 and not meetings[1])
 
 
 def _is_other_than_end(column: Profile, ends: list[Profile]) -> bool:
@@ -175,7 +181,7 @@ def _replacement(columns: dict[int, Profile]) -> list[Pair]:
     one, two, three, *_ = columns
     first, second, third = columns[one], columns[two], columns[three]
     varied = 2 * third.variety > second.variety
-    if second.is_text and third.is_text and varied:
+    if second.is_text and third.is_text and varied and not all(map(is_number, third.values)):
         return [(two, three) if first.counts else (one, three)]
     if first.is_text or any(later.is_text or _holds_times(later) for later in (second, third)):
         return []

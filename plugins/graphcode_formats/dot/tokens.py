@@ -12,7 +12,7 @@ GAP = r"(?:\s++|//[^\n]*+|/\*(?s:.*?)\*/|#[^\n]*+)*+"
 _QUOTED = r'"(?:[^"\\]++|\\(?s:.))*+"'
 _TOKEN = re.compile(
     rf"{GAP}(?:(?P<mark>--|->|[][{{}};,=:])|(?P<quoted>{_QUOTED}(?:{GAP}\+{GAP}{_QUOTED})*+)"
-    r"|(?P<word>-?[\w.\x80-\U0010ffff]++(?:(?<=[0-9][eE])[-+][0-9]++)?)|(?P<other>(?s:.)|\Z))"
+    r"|(?P<word>-?(?:[\w.]++|[^\x00-\x7f])++(?:(?<=[0-9][eE])[-+][0-9]++)?)|(?P<other>(?s:.)|\Z))"
 )
 _KEYWORDS = {"strict", "graph", "digraph", "subgraph", "node", "edge"}
 

@@ -14,13 +14,11 @@ from graphcode_formats._rows import COMMENT, Row, is_number, rows
 from graphcode_formats._tables.table import Ids, Table, is_text
 from graphcode_formats.edge_list.layout import Layout
 
-# A spreadsheet would run such a cell, so in CSV it is written after an apostrophe.
-FORMULA = re.compile(r"'*+(?!-[0-9]+\Z)[-=+@\t]")
-
 _BLOCK = 1 << 20
 _JOINT = "\0"  # joins the cells of a piece, since no text holds it
 _INTEGER = r"(?:0|-?[1-9][0-9]{0,18}+)"
 _INTEGERS = re.compile(rf"{_INTEGER}(?:\x00{_INTEGER})*+")
+# The apostrophe before a cell that a spreadsheet would run.
 _GUARD = re.compile(r"(?:^|(?<=\x00))'(?='*+(?!-[0-9]+(?:\x00|\Z))[-=+@\t])")
 _NOT_PLAIN = ('"', "#", "%", "//", "```")
 _FIELDS_COMPARED = 14
@@ -36,7 +34,8 @@ class TextTable(Table):
     """
 
     def __init__(self, layout: Layout) -> None:
-        self.layout, self.header = layout, layout.header
+        self.layout = layout
+        self.header = [self._unguarded(name) for name in layout.header]
         self.irregular: dict[tuple[object, ...], Row] = {}
         self._ids: dict[int, Ids] = self._compiled_columns()
         self.width = layout.width
@@ -54,7 +53,8 @@ class TextTable(Table):
             return Column("integer", self._ids[index])
         column = _typed(self._pieces[index])
         if column.kind == "text" and self._padded_pieces:
-            return Column.from_texts(_cells(self._padded_pieces[index], empty=None), "text")
+            cells = _cells(self._padded_pieces[index])
+            return Column.from_texts((cell or None for cell in cells), "text")
         return column
 
     def place(self, row: int) -> str:
@@ -96,11 +96,12 @@ class TextTable(Table):
             if columns is None:
                 columns, stop = self._block_by_rows(start, stop, line, strip)
             for column, cells in zip(pieces, columns, strict=False):
-                piece = _JOINT.join(cells)
-                guarded = self.layout.separator == "," and "'" in piece
-                column.append(_GUARD.sub("", piece) if guarded else piece)
+                column.append(self._unguarded(_JOINT.join(cells)))
             line, start = line + text.count("\n", start, stop), stop
         return pieces
+
+    def _unguarded(self, piece: str) -> str:
+        return _GUARD.sub("", piece) if self.layout.separator == "," and "'" in piece else piece
 
     def _plain_block(self, block: str, strip: bool) -> list[list[str]] | None:
         """The columns of lines that all have the full width and nothing but fields."""
@@ -156,9 +157,8 @@ class TextTable(Table):
         return [*fields[:width], *[""] * (width - len(fields)), surplus]
 
 
-def _cells(pieces: list[str], empty: str | None = "") -> Iterator[str | None]:
-    cells = chain.from_iterable(piece.split(_JOINT) for piece in pieces)
-    return cells if empty == "" else (cell or empty for cell in cells)
+def _cells(pieces: list[str]) -> Iterator[str]:
+    return chain.from_iterable(piece.split(_JOINT) for piece in pieces)
 
 
 def _integers(pieces: list[str]) -> Ids | None:
@@ -174,8 +174,11 @@ def _integers(pieces: list[str]) -> Ids | None:
 def _ids(pieces: list[str]) -> Ids:
     if (integers := _integers(pieces)) is not None:
         return integers
-    known: dict[str | None, str | None] = {}  # so that equal ids are one object
-    return np.fromiter((known.setdefault(cell, cell) for cell in _cells(pieces)), object)
+    known: dict[str, str] = {}  # so that equal ids are one object
+    blocks = (piece.split(_JOINT) for piece in pieces)
+    return np.fromiter(
+        chain.from_iterable(map(known.setdefault, ids, ids) for ids in blocks), object
+    )
 
 
 def _typed(pieces: list[str]) -> Column:

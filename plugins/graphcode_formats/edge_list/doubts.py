@@ -72,9 +72,9 @@ def question_first_row(layout: Layout, ids: Ids) -> None:
     """A header in unknown words looks like an edge that touches no other."""
     if not layout.first_row_open or len(ids) < 2 or not is_text(ids):
         return
-    uses = Counter(ids.ravel().tolist())
-    if any(uses[name] > 1 or is_number(name) for name in ids[0]):
+    if any(is_number(name) or name in ids[1:] for name in ids[0]) or ids[0, 0] == ids[0, 1]:
         return
+    uses = Counter(ids.ravel().tolist())
     alone = sum(uses[one] == uses[other] == 1 for one, other in ids.tolist())
     row = layout.sample[0]
     doubt = f"Line {row.line}, {excerpt(row.fields)}, may be a header, as its names never recur."
@@ -115,9 +115,9 @@ def _is_harmless(fields: list[str], layout: Layout, last_end: int) -> bool:
         return True
     if len(fields) <= fence:
         return len(fields) == last_end + 1
-    return is_number(fields[fence]) == is_number(longer[fence]) and (
-        numeric or fence < len(usual) or is_number(fields[fence])
-    )
+    if fence < len(usual):  # a name with a blank in it would have moved the fence
+        return is_number(fields[fence]) == is_number(usual[fence])
+    return numeric or is_number(fields[fence])
 
 
 def _kind(field: str) -> str:

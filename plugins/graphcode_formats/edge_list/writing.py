@@ -13,9 +13,10 @@ from graphcode_formats._tables.evidence import numbered_apart
 from graphcode_formats._tables.words import named_ends
 from graphcode_formats._tables.writing import edge_table
 from graphcode_formats._writing import formatted, name_texts
-from graphcode_formats.edge_list.cells import FORMULA
 
 _ROWS_AT_ONCE = 1 << 16
+# A spreadsheet would run such a cell, so in CSV it is written after an apostrophe.
+_FORMULA = re.compile(r"'*+(?!-[0-9]+\Z)[-=+@\t]")
 _UNWRITABLE = r"\r|\n\ufeff|[\0\ud800-\udfff]"
 # What a reader would take for a quote, a comment, a remark or mere padding.
 _SPECIAL = r'["\n\x1a\ufeff]|^(\s|[#%]|//|```|[0-9]+\s+[0-9])|\s\Z|\s[#%](\s|\Z)'
@@ -31,7 +32,7 @@ def edge_list_text(graph: Graph, separator: str, header: bool | None) -> Iterato
     pairs = table.pairs
     if named and not commented and {*table.ends} <= {*names}:
         names[names == table.ends[0]] = f'"{table.ends[0]}"'  # or a row might repeat the header
-    title = separator.join(quoted(name, separator) for name in table.header) + "\n"
+    title = separator.join(_spelled(name, separator) for name in table.header) + "\n"
     if header or (header is None and not commented):
         yield title
     elif header is None and (
@@ -58,7 +59,7 @@ def spelled_names(graph: Graph, separator: str) -> NDArray[Any]:
     if graph.names is None or graph.names.dtype != object:
         return np.arange(graph.vertices) if graph.names is None else graph.names
     texts = name_texts(graph, rf"^\Z|{_UNWRITABLE}")
-    spelled = [quoted(_guarded(text, separator), separator) for text in texts]
+    spelled = [_spelled(text, separator) for text in texts]
     if separator != ",":
         _tell_of_other_readers(texts, spelled, separator)
     return np.array(spelled, object)
@@ -97,12 +98,12 @@ def spelled_cells(column: Column, separator: str) -> NDArray[Any]:
                 f"The value {text!r:.40} cannot be written in this format. Try .parquet or .json."
             )
         harmless = text in ("+", "-") or is_number(text)
-        spelled[text] = quoted(text if harmless else _guarded(text, separator), separator)
+        spelled[text] = (quoted if harmless else _spelled)(text, separator)
     return np.array([spelled[text] for text in texts], object)
 
 
-def _guarded(text: str, separator: str) -> str:
-    return f"'{text}" if separator == "," and FORMULA.match(text) else text
+def _spelled(text: str, separator: str) -> str:
+    return quoted(f"'{text}" if separator == "," and _FORMULA.match(text) else text, separator)
 
 
 def quoted(text: str, separator: str) -> str:
