@@ -1,6 +1,6 @@
 """What the coder knows of a block while it goes through its rows."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,7 @@ from graphcode_coders.rows.model import INVALID
 from graphcode_core.protocols import DamagedFileError, Record, Records, compiled
 
 Integers = NDArray[np.int64]
+Small = Annotated[int, np.int32]  # which keeps a block's tables within the cache
 
 BLOCK = 1 << 13  # the most arcs
 NONE = -1
@@ -23,30 +24,30 @@ _SCALE_BITS = 40
 class Target(Record):
     """A vertex that arcs of the block point at. The last three fields are numbers of rows."""
 
-    arc: int  # the latest
-    count: int
-    answers: int  # to the latest questions about it
-    asked: int
-    taken: int
-    wanted: int  # when encoding
+    arc: Small  # the latest
+    count: Small
+    answers: Small  # to the latest questions about it
+    asked: Small
+    taken: Small
+    wanted: Small  # when encoding
 
 
 class Arc(Record):
-    row: int
-    entry: int  # of its target in `seen`
-    previous: int  # the arc before it with that target
+    row: Small
+    entry: Small  # of its target in `seen`
+    previous: Small  # the arc before it with that target
 
 
 class Row(Record):
     """Where a row starts, and how it was coded."""
 
-    start: int
-    skip: int  # vertices without a row just before it
-    distance: int  # back to its first reference
-    below: int  # its fresh targets on either side of the source
-    above: int
-    votes: int  # while the encoder weighs it as a reference
-    hits: int
+    start: Small
+    skip: Small  # vertices without a row just before it
+    distance: Small  # back to its first reference
+    below: Small  # its fresh targets on either side of the source
+    above: Small
+    votes: Small  # while the encoder weighs it as a reference
+    hits: Small
 
 
 class Cursor(Record):
@@ -67,6 +68,7 @@ class Block(NamedTuple):
     """Sorted distinct arcs, and what has been learned about those coded so far.
 
     Attributes:
+        copies: how many more times each arc occurs; empty if none does.
         slots: a hash table from a vertex to its entry in `seen`. Entry 0 and row 0 are blank.
         fresh: the row's targets that no question found.
         spare: room to merge targets, or to list the rows that got votes.
@@ -74,6 +76,7 @@ class Block(NamedTuple):
 
     sources: Integers
     targets: Integers
+    copies: Integers
     slots: NDArray[np.int16]
     seen: Records[Target]
     arcs: Records[Arc]
@@ -83,13 +86,16 @@ class Block(NamedTuple):
     at: Cursor
 
 
-def new_block(sources: Integers, targets: Integers, vertices: int) -> Block:
-    """When decoding, `sources` and `targets` are to be filled in."""
+def new_block(
+    sources: Integers, targets: Integers, vertices: int, copies: Integers | None = None
+) -> Block:
+    """When decoding, the arrays are to be filled in."""
     count = len(sources)
     scale = (_REGIONS << _SCALE_BITS) // (vertices + 1)
     return Block(
         sources,
         targets,
+        copies=np.zeros(0, np.int64) if copies is None else copies,
         slots=np.zeros(1 << _SLOT_BITS, np.int16),
         seen=Target.zeros(count + 1),
         arcs=Arc.zeros(count),

@@ -17,6 +17,7 @@ from graphcode_coders.rows.block import (
     row_length,
 )
 from graphcode_coders.rows.model import (
+    COPIES,
     COUNT,
     GAP,
     INVALID,
@@ -49,6 +50,8 @@ def code_block(channel: Channel, model: Model, block: Block) -> None:
                 break
         _code_fresh(channel, model, block)
         close_row(block, is_decoding(channel))
+    for arc in range(len(block.copies)):
+        _code_copies(channel, model, block, arc)
 
 
 @compiled(inline=True)
@@ -147,3 +150,20 @@ def _code_gaps(channel: Channel, model: Model, block: Block, upwards: int) -> No
         place += step
         previous, was_guess = min(digits(gap), 29), int(gap == guess)
         usual += (16 * previous - usual) >> 2 if done else 16 * previous
+
+
+@compiled(inline=True)
+def _code_copies(channel: Channel, model: Model, block: Block, arc: int) -> None:
+    """Code how often an arc is repeated, by the arc before it and the last with its target."""
+    copies, known = block.copies, block.arcs[arc]
+    is_first = arc == block.rows[known.row].start
+    before = 0 if is_first else copies[arc - 1]
+    above = copies[known.previous] if known.previous != NONE else 0
+    contexts = (
+        half_digits(before) + _HALF * is_first,
+        half_digits(above) + _HALF * (known.previous == NONE),
+        half_digits(row_length(block, known.row)),
+        half_digits(block.seen[known.entry].count),
+        digits(abs(block.targets[arc] - block.sources[arc])),
+    )
+    copies[arc] = code_value(channel, model, COPIES, copies[arc], before, BLOCK, contexts)

@@ -14,7 +14,7 @@ from graphcode_core.protocols.coders import CERTAIN, Channel, code_chance, code_
 Contexts = tuple[int, int, int, int, int]
 
 # What is coded. Each topic has a table for each of its contexts, and so have guesses.
-SOURCE, REFERENCE, COUNT, GAP, FLAG, _GUESS = range(6)
+SOURCE, REFERENCE, COUNT, GAP, COPIES, FLAG, _GUESS = range(7)
 CONTEXTS = 64  # values of one context of a number
 _NODES = 32  # decisions about a number's digits
 _TABLE = CONTEXTS * _NODES
@@ -101,11 +101,11 @@ def _learn(cell: Cell, error: np.float32, spread: np.float32) -> None:
 def _laid_out(known: Contexts, stride: int, table: int) -> Contexts:
     first, second, third, fourth, fifth = known
     return (
-        stride * first,
-        stride * second + table,
-        stride * third + 2 * table,
-        stride * fourth + 3 * table,
-        stride * fifth + 4 * table,
+        stride * int(first),
+        stride * int(second) + table,
+        stride * int(third) + 2 * table,
+        stride * int(fourth) + 3 * table,
+        stride * int(fifth) + 4 * table,
     )
 
 

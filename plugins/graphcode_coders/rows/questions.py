@@ -80,12 +80,12 @@ def code_reference(channel: Channel, model: Model, block: Block, turn: int) -> b
     if distance and turn == 1:
         block.rows[at.row].distance, at.like = distance, at.row - distance
     if distance:
-        _code_copies(channel, model, block, turn, distance)
+        _ask_about_row(channel, model, block, turn, distance)
     return distance > 0
 
 
 @compiled(inline=True)
-def _code_copies(channel: Channel, model: Model, block: Block, turn: int, distance: int) -> None:
+def _ask_about_row(channel: Channel, model: Model, block: Block, turn: int, distance: int) -> None:
     at = block.at
     first, length = block.rows[at.row - distance].start, row_length(block, at.row - distance)
     origin = 8 * min(digits(length), 7) + min(digits(distance), 3)

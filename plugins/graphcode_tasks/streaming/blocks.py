@@ -13,10 +13,10 @@ from graphcode_coders.rows.block import Integers, new_block
 from graphcode_coders.rows.lists import code_block
 from graphcode_coders.rows.model import new_model
 from graphcode_core.protocols import Column, DamagedFileError
-from graphcode_core.protocols.coders import Channel, encoder, finish, is_decoding
+from graphcode_core.protocols.coders import Channel, encoder, finish
 from graphcode_core.protocols.engine import decoder, is_used_up
 from graphcode_sections.columns.values import code_column
-from graphcode_sections.mixing.integers import IntegerModel, code_size, require
+from graphcode_sections.mixing.integers import IntegerModel, require
 from graphcode_tasks.streaming.archive import (
     BLOCK_NAMES,
     BLOCK_RECORDS,
@@ -30,6 +30,7 @@ from graphcode_tasks.streaming.archive import (
 Decoded = TypeVar("Decoded")
 Names = NDArray[Any]
 
+_COUNT_BYTES = 2
 _MOST_BYTES = 64  # of one number
 _MODELLED_DIGITS = 3  # of a gap between ids
 _END = b"\xff"  # of a name; UTF-8 never holds it
@@ -64,9 +65,8 @@ def joined(parts: Sequence[Edges]) -> Edges:
 
 def encode_edges(header: Header, number: int, edges: Edges) -> tuple[bytes, bytes]:
     """The two pieces of a block, whose records are sorted by their ends."""
-    channel = encoder(_MOST_BYTES * (len(edges.sources) + 1))
-    _code_arcs(channel, header.vertices, edges.sources, edges.targets)
-    arcs = sealed(finish(channel), _checksum(edges[:2]), number)
+    payload = _encode_arcs(header.vertices, edges.sources, edges.targets)
+    arcs = sealed(payload, _checksum(edges[:2]), number)
     if not header.columns:
         return arcs, b""
     columns = [_compact(header, column) for column in edges.columns.values()]
@@ -79,9 +79,7 @@ def encode_edges(header: Header, number: int, edges: Edges) -> tuple[bytes, byte
 def decode_arcs(header: Header, piece: Piece) -> Edges:
     """A block without its columns."""
     count = min(BLOCK_RECORDS, header.records - piece.number * BLOCK_RECORDS)
-    sources, targets = np.zeros((2, count), np.int64)
-    code = partial(_code_arcs, vertices=header.vertices, sources=sources, targets=targets)
-    return Edges(*_decoded(piece, partial(_through_channel, code), _checksum), {})
+    return Edges(*_decoded(piece, partial(_decode_arcs, header.vertices, count), _checksum), {})
 
 
 def decode_edges(header: Header, pieces: tuple[Piece, Piece]) -> Edges:
@@ -143,30 +141,31 @@ def _through_channel(code: Callable[[Channel], Decoded], payload: bytes) -> Deco
     return found
 
 
-def _code_arcs(
-    channel: Channel, vertices: int, sources: Integers, targets: Integers
-) -> tuple[Integers, Integers]:
-    """Code the distinct arcs, and then how often each is repeated if any is."""
-    count, starts = len(sources), np.arange(len(sources))
-    if not is_decoding(channel):
-        starts = np.flatnonzero(starts_of_runs(sources, targets))
-    distinct = count - code_size(channel, count - len(starts), count - 1)
-    if distinct < count:
-        starts = starts[:distinct]
-        sources, targets = sources[starts], targets[starts]
-    code_block(channel, new_model(), new_block(sources, targets, vertices))
+def _encode_arcs(vertices: int, sources: Integers, targets: Integers) -> bytes:
+    """The number of distinct arcs, and then the arcs, with their copies if there are any."""
+    is_new = np.ones(len(sources) + 1, np.bool_)
+    is_new[1:-1] = (sources[1:] != sources[:-1]) | (targets[1:] != targets[:-1])
+    copies = None
+    if not is_new.all():
+        starts = np.flatnonzero(is_new)
+        sources, targets, copies = sources[starts[:-1]], targets[starts[:-1]], np.diff(starts) - 1
+    channel = encoder(_MOST_BYTES * (len(sources) + 1))
+    code_block(channel, new_model(), new_block(sources, targets, vertices, copies))
+    return len(sources).to_bytes(_COUNT_BYTES, "little") + finish(channel)
+
+
+def _decode_arcs(vertices: int, count: int, payload: bytes) -> tuple[Integers, Integers]:
+    distinct = int.from_bytes(payload[:_COUNT_BYTES], "little")
+    require(0 < distinct <= count)
+    sources, targets, copies = np.zeros((3, distinct), np.int64)
+    block = new_block(sources, targets, vertices, copies if distinct < count else None)
+    _through_channel(
+        lambda channel: code_block(channel, new_model(), block), payload[_COUNT_BYTES:]
+    )
     if distinct == count:
         return sources, targets
-    times = IntegerModel(distinct).code(channel, np.diff(starts, append=count) - 1) + 1
-    require(times.min() > 0 and times.max() <= count == times.sum())
-    return sources.repeat(times), targets.repeat(times)
-
-
-def starts_of_runs(sources: Integers, targets: Integers) -> NDArray[np.bool_]:
-    """Which of some sorted records have other ends than the one before."""
-    is_new = np.ones(len(sources), np.bool_)
-    is_new[1:] = (sources[1:] != sources[:-1]) | (targets[1:] != targets[:-1])
-    return is_new
+    require(distinct + copies.sum() == count)
+    return sources.repeat(copies + 1), targets.repeat(copies + 1)
 
 
 def _code_columns(channel: Channel, length: int, columns: Sequence[Column | None]) -> list[Column]:

@@ -6,7 +6,6 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from graphcode_core.protocols import Graph, notice
 from graphcode_core.protocols.formats import Format
@@ -16,6 +15,7 @@ from graphcode_formats.edge_list.writing import spelled_cells, spelled_names
 from graphcode_tasks.streaming.archive import Archive, Header, Spelling
 from graphcode_tasks.streaming.blocks import Edges, Names
 from graphcode_tasks.streaming.graphs import graph_of, no_records
+from graphcode_tasks.streaming.lines import lines_of
 from graphcode_tasks.streaming.name_files import NameFiles, name_files
 from graphcode_tasks.streaming.reader import read_records, read_stored
 from graphcode_tasks.streaming.restoring import Blocks, each_block_run
@@ -82,7 +82,7 @@ def _lines(names: NameFiles, order: list[int], mark: str, header: Header, blocks
     for column in edges.columns.values():
         is_plain = column.kind == "integer" and not (column.is_time or column.missing.any())
         fields.append(pa.array(column.values if is_plain else spelled_cells(column, mark)))
-    return _joined([fields[place] for place in order], mark, "\n")
+    return lines_of([fields[place] for place in order], mark, "\n")
 
 
 def _exact_lines(names: NameFiles, spelling: Spelling, header: Header, blocks: Blocks) -> bytes:
@@ -94,14 +94,6 @@ def _exact_lines(names: NameFiles, spelling: Spelling, header: Header, blocks: B
     by_place = dict(
         zip(spelling.places, map(pa.concat_arrays, zip(*fields, strict=True)), strict=True)
     )
-    return _joined([by_place[at] for at in sorted(by_place)], spelling.separator, spelling.line_end)
-
-
-def _joined(fields: list[pa.Array], separator: str, line_end: str) -> bytes:
-    if not len(fields[0]):
-        return b""
-    text = pa.large_string()
-    *texts, last = (field.cast(text) for field in fields)
-    last = pc.binary_join_element_wise(last, pa.scalar("", text), pa.scalar(line_end, text))
-    _, ends, data = pc.binary_join_element_wise(*texts, last, pa.scalar(separator, text)).buffers()
-    return bytes(data[: np.frombuffer(ends, np.int64)[len(last)]].to_pybytes())
+    return lines_of(
+        [by_place[at] for at in sorted(by_place)], spelling.separator, spelling.line_end
+    )

@@ -1,0 +1,244 @@
+"""Streaming in and out, against reading the same files whole."""
+
+import errno
+import gzip
+import io
+import lzma
+import os
+import signal
+import sys
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import graphcode_core as gc
+from graphcode_tasks.streaming import blocks, compress, memory, pipeline, spool
+
+pytestmark = pytest.mark.usefixtures("streaming")
+
+IDS = {
+    "dense": lambda number: number + 1,
+    "with gaps": lambda number: 3 * number - 50,
+    "64-bit": lambda number: (number * 0x9E3779B97F4A7C15) % 2**64 - 2**63,
+    "unsigned": lambda number: (number * 0x9E3779B97F4A7C15) % 2**64,
+    "text": lambda number: f"http://é.org/{number}#top",
+    "text at last": lambda number: "007" if number == 9000 else number,
+}
+
+
+def streamed(source, **options):
+    result = gc.compress(source, coder="rows", **options)
+    assert result.order is None  # as it is only if the input was streamed
+    return result
+
+
+def whole(source, keep="all", **options):
+    graph = gc.read(source, keep=keep, **options)
+    return gc.compress(graph, coder="rows", keep=keep)
+
+
+def valued(arcs):
+    """Rows whose last few change the kind of each column."""
+    rows = [
+        [*pair, n % 7, n % 3, ["a", "", "NA"][n % 3], n % 2] for n, pair in enumerate(arcs.tolist())
+    ]
+    return [*rows[:3000], *rows[:40], [1, 2, "0.50", "NA", '"x, ""y"""', "01"]]
+
+
+@pytest.mark.parametrize("ids", IDS)
+def test_any_ids_come_back_and_give_the_bytes_of_the_graph_in_memory(ids, arcs, saved, tmp_path):
+    rows = [tuple(str(IDS[ids](end)) for end in pair) for pair in [*arcs.tolist(), (0, 9000)]]
+    path = saved(rows)
+    result = streamed(path, keep="all", verify=True)
+    assert result.data == whole(path).data
+    assert gc.decompress(result.data, tmp_path / "back.txt.gz") == []
+    lines = gzip.decompress((tmp_path / "back.txt.gz").read_bytes()).decode().splitlines()
+    assert Counter(tuple(line.split()) for line in lines if line[0] != "#") == Counter(rows)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["back.txt.gz", "edges.txt"]
+
+
+@pytest.mark.parametrize("keep", ["", "names", "directions", "repeats", "directions,repeats"])
+@pytest.mark.parametrize("listing", ["unsorted", "sorted", "both ways"])
+def test_what_is_kept_and_dropped_is_as_in_memory(keep, listing, arcs, saved):
+    rows = {
+        "unsorted": arcs,
+        "sorted": sorted(arcs.tolist()),
+        "both ways": np.unique(np.concatenate([arcs, arcs[:, ::-1]]), axis=0),
+    }
+    path = saved(rows[listing], top="# Directed graph\n")
+    result, expected = streamed(path, keep=keep), whole(path, keep)
+    assert (result.data, set(result.dropped)) == (expected.data, set(expected.dropped))
+
+
+def test_loops_are_dropped_and_edges_listed_at_both_ends(arcs, saved, caplog, tmp_path):
+    path = saved([*arcs.tolist(), [9500, 9500]])
+    options = {"coder": "rows:both_ends=true", "drop_loops": True, "labels": True}
+    data = gc.compress(path, **options).data
+    assert data == gc.compress(gc.read(path), **options).data
+    gc.decompress(data, tmp_path / "back.txt")
+    assert "cannot hold isolated vertices" in caplog.text
+    pairs = np.loadtxt(tmp_path / "back.txt", int).tolist()
+    assert pairs == sorted(map(sorted, {frozenset(p) for p in arcs.tolist() if p[0] != p[1]}))
+
+
+@pytest.mark.parametrize("keep", ["all", "names,weights", "names,directions,attributes"])
+def test_columns_get_the_kind_of_the_whole_file(keep, arcs, saved, tmp_path):
+    path = saved(valued(arcs), "edges.csv", ",", "from,to,weight,count,word,code\n")
+    data, expected = streamed(path, keep=keep).data, gc.read(path, keep=keep)
+    assert gc.decompress(data).same_as(expected)
+    for name in "back.csv", "back.parquet":
+        assert gc.decompress(data, tmp_path / name) == []
+        assert gc.read(tmp_path / name, keep=keep).same_as(expected)
+
+
+@pytest.mark.parametrize("ids", ["with gaps", "unsigned", "text"])
+def test_parquet_files_are_parts_of_one_graph(ids, arcs, tmp_path):
+    ends = {
+        end: [IDS[ids](n) for n in arcs[:3000, at].tolist()]
+        for at, end in enumerate(["src", "dst"])
+    }
+    frame = pd.DataFrame({"weight": np.arange(3000, dtype=np.float32) % 5, **ends})
+    frame["seen"] = pd.to_datetime(np.arange(3000) // 100, unit="D").where(frame.index % 9 > 0)
+    frame.to_parquet(tmp_path / "all.parquet")
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "parts" / "_SUCCESS").touch()
+    for at in 0, 1:
+        frame[at::2].to_parquet(
+            tmp_path / "parts" / f"{at}.parquet", row_group_size=700, index=False
+        )
+    data, expected = (
+        streamed(tmp_path / "parts", keep="all").data,
+        whole(tmp_path / "all.parquet").data,
+    )
+    assert gc.decompress(data).same_as(gc.decompress(expected))
+    gc.decompress(data, tmp_path / "back.parquet")
+    assert gc.decompress(whole(tmp_path / "back.parquet").data).same_as(gc.decompress(expected))
+
+
+def test_the_bytes_do_not_depend_on_packing_parts_or_threads(arcs, saved, tmp_path, monkeypatch):
+    path = saved(arcs, top="source target\n")
+    expected = streamed(path, keep="all", jobs=1).data
+    (tmp_path / "e.xz").write_bytes(lzma.compress(path.read_bytes().replace(b"\n", b"\r\n")))
+    saved(arcs[:5000], "parts/a.txt", top="source target\n")
+    saved(arcs[5000:6000], "parts/b.txt")
+    saved([], "parts/c.txt")
+    saved([], "parts/d.txt", top="source target\n")
+    saved(arcs[6000:], "parts/e.txt", top="source target\n")
+    monkeypatch.setattr(
+        sys, "stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(path.read_bytes())))
+    )
+    for source in tmp_path / "e.xz", tmp_path / "parts", tmp_path / "parts" / "*.txt", "-":
+        assert streamed(source, keep="all", jobs=3, memory="1G").data == expected
+    saved(arcs, "parts/f.txt", top="target source\n")
+    with pytest.raises(gc.GraphcodeError, match=r"f\.txt: Its columns are not those of"):
+        streamed(tmp_path / "parts")
+
+
+def test_declarations_and_lone_vertices_count_as_in_memory(arcs, saved):
+    files = [
+        saved(arcs + 1, "out.konect", top=f"% asym unweighted\n% {len(arcs)} 9100 9100\n"),
+        saved([*arcs.tolist(), [9999, ""]], "lone.csv", ",", "source,target\n"),
+        saved(
+            [*(["a", f"v{n}"] for n in range(9000)), ["", "w"]], "text.csv", ",", "source,target\n"
+        ),
+        saved(arcs, "counted.txt", top=f"9000 {len(arcs)}\n"),
+    ]
+    for path in files:
+        assert gc.compress(path, coder="rows", keep="all").data == whole(path).data
+    with pytest.raises(gc.GraphcodeError, match=r"99,?999"):
+        streamed(saved(arcs, top="# Nodes: 9000 Edges: 99999\n"))
+
+
+@pytest.mark.parametrize("name", ["edges.txt", "edges.gz"])
+def test_an_error_far_down_names_its_line(name, arcs, saved, monkeypatch):
+    monkeypatch.setattr(compress, "inspect", lambda path, read=compress.inspect: read(path, 9000))
+    path = saved([*arcs.tolist(), [7], [1, 2]], name, top="# A graph\n")
+    if name.endswith(".gz"):
+        path.write_bytes(gzip.compress(path.read_bytes()))
+    with pytest.raises(gc.GraphcodeError, match=f"{name}: Line {len(arcs) + 2}, '7'"):
+        streamed(path)
+
+
+@pytest.mark.parametrize("ids", ["dense", "64-bit", "unsigned", "text"])
+def test_a_sorted_list_comes_back_exactly(ids, arcs, tmp_path):
+    pairs = sorted(tuple(map(IDS[ids], pair)) for pair in arcs[:9000].tolist())
+    rows = [
+        f"{one}\t{other}\t{n % 5}.{'50' if n > 8500 else '5'}"
+        for n, (one, other) in enumerate(pairs)
+    ]
+    content = "\r\n".join(["\ufeff# Made by é", "source\ttarget\tweight", *rows]).encode()
+    (tmp_path / "e.tsv").write_bytes(content)
+    data = streamed(tmp_path / "e.tsv", exact=True).data
+    gc.decompress(data, tmp_path / "back.tsv")
+    assert (tmp_path / "back.tsv").read_bytes() == content
+    assert gc.decompress(data).same_as(gc.decompress(whole(tmp_path / "e.tsv").data))
+
+
+@pytest.mark.parametrize(
+    ("last", "cause"), [("0 0\n", "sorted by source"), ("9000  1\n", "line 3,001 is not")]
+)
+def test_another_exact_list_is_read_whole_if_it_fits(last, cause, arcs, saved, caplog, monkeypatch):
+    path = saved(sorted(arcs[:3000].tolist()))
+    path.write_text(path.read_text() + last)
+    gc.decompress(gc.compress(path, coder="rows", exact=True).data, path.with_name("back.txt"))
+    assert path.with_name("back.txt").read_bytes() == path.read_bytes()
+    assert cause in caplog.text
+    monkeypatch.setattr("graphcode_tasks.streaming.estimates.allowed", lambda memory: 1000)
+    with pytest.raises(gc.GraphcodeError, match=cause):
+        gc.compress(path, exact=True)
+
+
+def test_auto_takes_rows_only_if_mix_would_not_fit(arcs, saved, caplog, tmp_path):
+    path = saved(arcs)
+    assert gc.compress(saved(arcs[:200], "small.txt"), memory="2M").coder != "rows"
+    assert "rows" not in caplog.text
+    for source in path, gc.read(path):
+        caplog.clear()
+        result = gc.compress(source, memory="2M")
+        assert result.coder == "rows"
+        assert "may use 2 MB, so the coder is rows" in caplog.text
+    gc.write(gc.read(path), tmp_path / "g.gml")
+    with pytest.raises(gc.GraphcodeError, match=r"g\.gml whole would need about .* this is gml"):
+        gc.compress(tmp_path / "g.gml", memory="2M")
+    with pytest.raises(gc.GraphcodeError, match="as an edge list or as Parquet"):
+        gc.decompress(result.data, tmp_path / "h.gml", memory="2M")
+
+
+def test_sizes_are_read_as_people_write_them():
+    sizes = ["2G", "1.5 gb", "300MiB", 2**21]
+    assert list(map(memory.parse_size, sizes)) == [2**31, 3 * 2**29, 300 * 2**20, 2**21]
+    for size in "2", "lots", "-1G":
+        with pytest.raises(gc.GraphcodeError, match="such as 500M"):
+            memory.parse_size(size)
+
+
+def test_sorted_integers_need_no_duckdb(arcs, saved, monkeypatch):
+    monkeypatch.setitem(sys.modules, "duckdb", None)
+    streamed(saved(sorted(arcs.tolist())), keep="all")
+    with pytest.raises(gc.GraphcodeError, match="pip install duckdb"):
+        streamed(saved(arcs), memory="2M")
+
+
+@pytest.mark.parametrize(
+    ("module", "name"),
+    [(spool.pq, "write_table"), (blocks, "encode_edges"), (pipeline.shutil, "copyfileobj")],
+)
+def test_ctrl_c_and_a_full_disk_leave_nothing(module, name, arcs, saved, tmp_path, monkeypatch):
+    def fill_disk(*arguments, **options):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    def interrupt(*arguments, **options):
+        if not presses:
+            presses.append(os.kill(os.getpid(), signal.SIGINT))
+        return original(*arguments, **options)
+
+    path, presses, original = saved(arcs), [], getattr(module, name)
+    monkeypatch.setattr(module, name, interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        gc.compress(path, tmp_path / "out.gcz", coder="rows", jobs=1)
+    monkeypatch.setattr(module, name, fill_disk)
+    with pytest.raises(gc.GraphcodeError, match="No space left on device"):
+        gc.compress(path, tmp_path / "out.gcz", coder="rows")
+    assert list(tmp_path.iterdir()) == [path]
