@@ -29,6 +29,7 @@ nav:
       - exact.md
       - large-graphs.md
       - formats.md
+      - edge-tables.md
   - Find a table's graph:
       - selection.md
       - tables.md

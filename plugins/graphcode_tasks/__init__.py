@@ -23,6 +23,9 @@ class Decompress(Task):
     def perform(self, *inputs: Any, **options: Any) -> Any:
         return resolve_name("graphcode_tasks.compression.decompress:restore")(*inputs, **options)
 
+    def warm_up(self) -> None:
+        resolve_name("graphcode_tasks.streaming.lines:warm_up")()
+
 
 class Verify(Task):
     """Test that a .gcz file decodes to what was stored, without writing anything."""

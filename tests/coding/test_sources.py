@@ -54,7 +54,8 @@ def test_exports_keep_names_loops_and_isolated_vertices():
 )
 def test_what_is_not_kept_is_said_in_one_line(source, dropped, caplog):
     assert compress(source, labels=True).dropped == dropped
-    assert f"Not kept: {', '.join(dropped)}." in caplog.messages
+    [line] = [message for message in caplog.messages if message.startswith("Not kept: ")]
+    assert all(what in line for what in dropped) and "--keep " in line
 
 
 @pytest.mark.parametrize(
