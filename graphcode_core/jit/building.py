@@ -47,12 +47,13 @@ def new_dispatcher(function: FunctionType, options: dict[str, bool]) -> Dispatch
 
 def fix_signature(dispatcher: Dispatcher, example: tuple[Any, ...]) -> Dispatcher:
     """Compile for these arguments only, and let Numba type the function by its signature."""
-    if not dispatcher.overloads:
-        signature = numba.none(*map(numba.typeof, example))
-        dispatcher.compile(signature)
-        dispatcher.disable_compile()
-        typed = {"_numba_type_": numba.types.FunctionType(signature)}
-        dispatcher.__class__ = type("FirstClass", (type(dispatcher),), typed)
+    with _building:
+        if not dispatcher.overloads:
+            signature = numba.none(*map(numba.typeof, example))
+            dispatcher.compile(signature)
+            dispatcher.disable_compile()
+            typed = {"_numba_type_": numba.types.FunctionType(signature)}
+            dispatcher.__class__ = type("FirstClass", (type(dispatcher),), typed)
     return dispatcher
 
 
@@ -144,7 +145,7 @@ def _renamed(function: FunctionType, name: str) -> FunctionType:
 
 @contextmanager
 def _without_collecting() -> Iterator[None]:
-    """Garbage collections take a good part of a compile, and free little."""
+    """Garbage collections take a tenth of a compile, and free little."""
     collecting = gc.isenabled()
     gc.disable()
     try:

@@ -47,11 +47,7 @@ def explained(
     for function in functions:
         for use in _uses(function):
             if rule := _broken_rule(use, text, allocates):
-                is_own_fault = in_core(function.__module__) or isinstance(use.value, MethodType)
-                code = getattr(use.value, "__code__", None)
-                return KernelError(
-                    f"{Place.of(code) if code and is_own_fault else use.place}: {rule}."
-                )
+                return KernelError(f"{_culprit(use, function)}: {rule}.")
     return KernelError(f"{_reported_place(text, authored)}: {_reported_cause(text)}.")
 
 
@@ -59,9 +55,8 @@ def _reached(kernel: FunctionType) -> list[FunctionType]:
     functions = [kernel]
     for function in functions:
         called = (use.value for use in _uses(function) if isinstance(use.value, FunctionType))
-        functions += [
-            each for each in dict.fromkeys(called) if each in helpers and each not in functions
-        ]
+        new = dict.fromkeys(each for each in called if each in helpers and each not in functions)
+        functions += new
     return functions
 
 
@@ -86,6 +81,13 @@ def _broken_rule(use: Use, text: str, allocates: bool) -> str | None:
     if isinstance(value, list) or f"Untyped global name '{name}'" in text:
         return f"`{name}` is a Python object, and compiled code can use only {_VALUES}"
     return None
+
+
+def _culprit(use: Use, user: FunctionType) -> Place:
+    """The use, unless the fault lies in how the author defined the function that it names."""
+    code = getattr(use.value, "__code__", None)
+    lies_in_definition = in_core(user.__module__) or isinstance(use.value, MethodType)
+    return Place.of(code) if code and lies_in_definition else use.place
 
 
 def _reported_place(text: str, authored: list[FunctionType]) -> Place:

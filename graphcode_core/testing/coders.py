@@ -6,8 +6,8 @@ from functools import partial
 from graphcode_core.coding.channel import counter
 from graphcode_core.coding.composition import Composition, compose, compositions
 from graphcode_core.coding.container import unpack
-from graphcode_core.coding.length import structure_bits
 from graphcode_core.coding.encoding import encode
+from graphcode_core.coding.length import structure_bits
 from graphcode_core.graph import Graph
 from graphcode_core.graph.sources import as_list, load
 from graphcode_core.protocols.coders import ContextModel, WholeCoder, Wrapper

@@ -109,7 +109,14 @@ def _exercised(job: _Job) -> list[Plugin]:
         case "format" if defines(plugin, "read") and defines(plugin, "write"):
             reads_back(plugin)
         case "estimator":
-            select_graph(samples.chain(), estimators=[plugin])
+            _select(estimators=[plugin])
         case "criterion":
-            select_graph(samples.chain(), criterion=plugin)
+            _select(criterion=plugin)
     return [plugin]
+
+
+def _select(**choices: Any) -> object:
+    """Fit a ring, whose Gaussian takes iterations that a chain's does not."""
+    ring = samples.chain()
+    ring[:, -1] += ring[:, 0]
+    return select_graph(ring, **choices).precision
