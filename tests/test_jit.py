@@ -72,7 +72,8 @@ def run(tmp_path, monkeypatch):
     def run(far="STEP = 1", expression="far.STEP"):
         (tmp_path / "far.py").write_text(f"{IMPORTS}ARGUMENT = 0\n{far}")
         near = f"{IMPORTS}import far\n@kernel\ndef run(argument):\n    return {expression}"
-        (tmp_path / "near.py").write_text(near)
+        if not (tmp_path / "near.py").exists():  # an old Numba goes by the time of this file
+            (tmp_path / "near.py").write_text(near)
         importlib.invalidate_caches()
         monkeypatch.setattr(building, "announced", threading.Event())
         try:
