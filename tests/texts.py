@@ -41,6 +41,7 @@ _TEXTS = {
     "matrix.mtx": f"%%MatrixMarket matrix coordinate real general\n60 60 {len(ROWS)}\n"
     + _each("{} {} {}\n"),
     "pajek.net": "*Vertices 60\n" + _nodes(' {} "{}"\n') + "*Arcs\n" + _each("{} {} {}\n"),
+    "lists.net": "*vertices 60\n" + _nodes('{} "{}"\n') + "*arcslist\n" + _lists("{} "),
     "lists.adjlist": _lists("{}: "),
     "metis.graph": f"60 {len(ROWS)}\n" + _lists(""),
     "graph.gml": "graph [\n directed 1\n"

@@ -8,7 +8,7 @@ import numpy as np
 
 from graphcode_core.protocols import kernel
 from graphcode_core.protocols.coders import Channel, code_uniform, is_decoding
-from graphcode_sections.exact.spans import Bytes, as_array
+from graphcode_sections.exact.spans import Bytes, as_array, wide
 from graphcode_sections.mixing.integers import code_flag, code_size, require
 from graphcode_sections.mixing.text import TextModel
 
@@ -57,4 +57,4 @@ def code_plain(channel: Channel, data: bytes, size: int) -> bytes:
 @kernel
 def _code_bytes(channel: Channel, data: Bytes) -> None:
     for index in range(len(data)):
-        data[index] = code_uniform(channel, np.int64(data[index]), 256)
+        data[index] = code_uniform(channel, wide(data[index]), 256)

@@ -1,6 +1,7 @@
 """Stretches of a text, in bulk: telling which are equal, and joining them."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,8 @@ from graphcode_core.protocols import compiled, kernel
 
 Integers = NDArray[np.int64]
 Bytes = NDArray[np.uint8]
+
+wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]  # so that callees compile once
 
 _STRIDE = 1 << 20
 _SPREAD = 0x2545F491

@@ -138,7 +138,9 @@ def _integers(cells: Sequence[bytes], wanted: NDArray[np.bool_]) -> Column:
 
 def _floats(cells: Sequence[bytes], wanted: NDArray[np.bool_]) -> Column:
     values = np.zeros(len(cells))
-    values[wanted] = [float(cells[index].replace(b",", b".")) for index in np.flatnonzero(wanted)]
+    values[wanted] = [
+        float(cells[index].replace(b",", b".")) for index in np.flatnonzero(wanted).tolist()
+    ]
     if (_single(values) == values).all():  # then 0.10000000149011612 is just 0.1
         values = values.astype(np.float32).astype(str).astype(np.float64)
     return Column("float", values)
@@ -217,8 +219,10 @@ def _likely_styles(cells: list[bytes], are_integers: bool) -> Iterator[Style]:
         forms += [(Form.GENERAL, _USUAL_PRECISION), (Form.GENERAL, min(digits, MOST_DIGITS))]
         bares = [0, Quirk.BARE_WHOLE, Quirk.BARE_ZERO]
     singles = [0] if are_integers else [0, Quirk.SINGLE]
-    for single, quirks, bare, form in product(singles, dict.fromkeys([shown, 0]), bares, forms):
-        yield Style(*form, single | quirks | bare)
+    for single, quirks, bare, (form, digits) in product(
+        singles, dict.fromkeys([shown, 0]), bares, forms
+    ):
+        yield Style(form, digits, single | quirks | bare)
 
 
 def _usual(numbers: Iterator[int]) -> int:

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from graphcode_core.protocols import compiled
 from graphcode_core.protocols.coders import Channel, peek_slot, take_slots
+from graphcode_sections.exact.spans import Integers
 
 Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
 
 _TABLE_BITS = 18
 _SLOTS = 2.0**30

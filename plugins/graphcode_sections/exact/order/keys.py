@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Integers = NDArray[np.int64]
+from graphcode_sections.exact.spans import Integers
 
 SOURCE, TARGET, SOURCE_AS_TEXT, TARGET_AS_TEXT, LOWER_END, HIGHER_END, FIRST_COLUMN = range(7)
 ENDS = (SOURCE, TARGET, SOURCE_AS_TEXT, TARGET_AS_TEXT)

@@ -7,14 +7,13 @@ of a block with the same lead end form a *group*.
 from typing import Annotated, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from graphcode_core.protocols import Record, Records, compiled
+from graphcode_sections.exact.spans import Integers
 
 NONE = -1
 NEVER = -(1 << 30)  # the time of what has not happened
 
-Integers = NDArray[np.int64]
 _Index = Annotated[int, np.int32]
 
 

@@ -1,9 +1,6 @@
 """What the coder of a row order knows between one row and the next."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from graphcode_core.protocols import Record, Records, compiled
 from graphcode_sections.exact.order.choice import Choice
@@ -70,6 +67,3 @@ def size_of(number: int) -> int:
         number >>= 1
         size += 1
     return size
-
-
-wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]  # so that callees compile once

@@ -51,10 +51,18 @@ def in_rows(
 
 
 def joined(parts: Sequence[tuple[int, Fields]]) -> Fields:
-    """The fields of several files, each with the place at which it starts in the whole text."""
+    """The fields of several stretches that imply nothing, each with its place in the whole text."""
     rows = np.cumsum([0, *(len(fields.series) for _, fields in parts)])
     moved = [
-        (each.starts + place, each.stops + place, each.keys, each.rows + first, each.series)
+        (
+            each.starts + place,
+            each.stops + place,
+            each.keys,
+            each.rows + first,
+            each.series,
+            each.shown,
+        )
         for (place, each), first in zip(parts, rows, strict=False)
     ]
-    return in_rows(*map(np.concatenate, zip(*moved, strict=True)))
+    starts, stops, keys, rows, series, shown = map(np.concatenate, zip(*moved, strict=True))
+    return Fields(starts, stops, keys, rows, series, shown)

@@ -1,12 +1,13 @@
 """Files with a row in each line: edge lists and tables, Pajek, and lists of neighbours."""
 
 import re
-from collections.abc import Iterator
-from itertools import combinations
+from collections.abc import Iterator, Mapping
+from itertools import combinations, islice, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
-from graphcode_sections.exact.spans import Integers, spans_of
+from graphcode_sections.exact.spans import Spans, spans_of
 from graphcode_sections.exact.split.cells import Cells, cut
 from graphcode_sections.exact.split.fields import (
     COLUMN,
@@ -18,9 +19,12 @@ from graphcode_sections.exact.split.fields import (
     VERTICES,
     Fields,
     in_rows,
+    joined,
 )
 
-_PAJEK_PART = re.compile(rb"(?im)^\*(vertices|arcs|edges)")
+_PAJEK_PART = re.compile(rb"(?im)^\*(vertices|arcs|edges)(list)?")
+_MOST_PARTS = 100
+_FIRST_TWO = {0: SOURCE, 1: TARGET}
 _HEAD = 1 << 16
 _SAMPLE_LINES = 2000
 _MOST = 0.8
@@ -36,70 +40,81 @@ def split_lines(data: bytes) -> Iterator[Fields]:
     if _PAJEK_PART.search(data[:_HEAD]):
         yield _pajek(data, cells)
     if np.bincount(cells.widths).max() < len(cells.widths) / 2 and cells.widths.max() > 4:
-        yield _lists(data, cells)
+        yield _metis_lists(data, cells) or _headed_lists(cells)
     cells = _records(data, cells)
     if len(cells.widths) and np.median(cells.widths) <= MOST_COLUMNS:
-        for ends in _likely_ends(cells):
-            yield _table(cells, EDGES, ends)
-        yield _table(cells, VERTICES)
+        for source, target in _likely_ends(cells):
+            yield _table(cells, EDGES, {source: SOURCE, target: TARGET})
+        yield _table(cells, VERTICES, {})
 
 
 def split_columns(data: bytes, series: int) -> Fields:
     """A file with no header, whose first two cells are the ends if it is the series of edges."""
-    return _table(cut(data), series, (0, 1) if series == EDGES else ())
+    return _table(cut(data), series, _FIRST_TWO if series == EDGES else {})
 
 
-def _table(cells: Cells, series: int, ends: tuple[int, ...] = ()) -> Fields:
-    keys = np.arange(cells.widths.max(initial=2)) + COLUMN
-    keys[list(ends)] = (SOURCE, TARGET)[: len(ends)]
-    return _fields(cells, keys[cells.places()], np.full(len(cells.widths), series))
+def _table(cells: Cells, series: int, roles: Mapping[int, int]) -> Fields:
+    """The cells as fields, without their quotes in a column that has them as a rule.
 
-
-def _fields(cells: Cells, keys: Integers, series: Integers) -> Fields:
-    """The cells as fields, without their quotes in a column that has them as a rule."""
-    text, starts, stops = cells.spans
+    `roles` gives the keys of the places that are no plain columns.
+    """
+    key_at = np.arange(cells.widths.max(initial=2)) + COLUMN
+    key_at[list(roles)] = list(roles.values())
+    keys, (text, starts, stops) = key_at[cells.places()], cells.spans
     quoted = (text[starts] == _QUOTE) & (text[stops - 1] == _QUOTE) & (stops - starts > 1)
     if quoted.any():
         quoted &= (np.bincount(keys, quoted) > _MOST * np.bincount(keys))[keys]
-    return in_rows(starts + quoted, stops - quoted, keys, cells.lines(), series)
+    all_series = np.full(len(cells.widths), series)
+    return in_rows(starts + quoted, stops - quoted, keys, cells.lines(), all_series)
 
 
 def _pajek(data: bytes, cells: Cells) -> Fields:
-    parts = list(_PAJEK_PART.finditer(data))
-    kinds = np.array([EDGES, *(VERTICES if part[1][0] in b"vV" else EDGES for part in parts)])
-    line_starts = cells.spans.starts[cells.firsts]
-    series = kinds[np.searchsorted([part.start() for part in parts], line_starts)]
-    places, is_edge = cells.places(), series.repeat(cells.widths) == EDGES
-    keys = places + COLUMN
-    keys[places == 0] = np.where(series == EDGES, SOURCE, ID)
-    keys[(places == 1) & is_edge] = TARGET
-    return _fields(cells, keys, series)
+    parts = list(islice(_PAJEK_PART.finditer(data), _MOST_PARTS))
+    bounds = [*(part.start() for part in parts), len(data)]
+    line_starts, found = cells.spans.starts[cells.firsts], []
+    for part, (start, stop) in zip(parts, pairwise(bounds), strict=True):
+        lines = cells.only((start <= line_starts) & (line_starts < stop))
+        if part[1][0] in b"vV":
+            found.append(_table(lines, VERTICES, {0: ID}))
+        else:
+            found.append(_headed_lists(lines) if part[2] else _table(lines, EDGES, _FIRST_TWO))
+    return joined([(0, fields) for fields in found])
 
 
-def _lists(data: bytes, cells: Cells) -> Fields:
-    """A row for each neighbour. A line starts with its vertex, or as in METIS its place tells."""
-    text, starts, stops = cells.spans
-    line_numbers = np.searchsorted(np.flatnonzero(text == ord("\n")), starts[cells.firsts])
-    declared, last = cells.line(0)[0], line_numbers[-1] - line_numbers[0]
-    if declared.isdigit() and len(declared) < 12 and 0 <= int(declared) - last <= last // 4:
-        heads = spans_of([b"%d" % number for number in (line_numbers - line_numbers[0]).tolist()])
-        implied, is_target = heads.text.tobytes(), cells.lines() > 0
-        head_starts, head_stops = heads.starts + len(data), heads.stops + len(data)
-    else:
-        implied, is_target = b"", cells.places() > 0
-        head_starts, head_stops = starts[cells.firsts], stops[cells.firsts]
-        head_stops = head_stops - (text[head_stops - 1] == ord(":"))
-    lines = cells.lines()[is_target]
+def _headed_lists(cells: Cells) -> Fields:
+    """Each line has a vertex and then its neighbours."""
+    text, starts, stops = cells.spans.take(cells.firsts)
+    stops = np.maximum(starts, stops - (text[stops - 1] == ord(":")))
+    return _neighbour_rows(cells, cells.places() > 0, Spans(text, starts, stops))
+
+
+def _metis_lists(data: bytes, cells: Cells) -> Fields | None:
+    """The first line has the number of vertices, and line i after it the neighbours of i."""
+    text, starts, _ = cells.spans
+    numbers = np.searchsorted(np.flatnonzero(text == ord("\n")), starts[cells.firsts])
+    declared, numbers = cells.line(0)[0], numbers - numbers[0]
+    if not (declared.isdigit() and len(declared) < 12):
+        return None
+    if not numbers[-1] <= int(declared) <= 1.25 * numbers[-1]:  # the last lines may be empty
+        return None
+    implied, starts, stops = spans_of([b"%d" % number for number in numbers.tolist()])
+    heads = Spans(text, starts + len(data), stops + len(data))
+    fields = _neighbour_rows(cells, cells.lines() > 0, heads)
+    return fields._replace(shown=fields.keys == TARGET, implied=implied.tobytes())
+
+
+def _neighbour_rows(cells: Cells, is_target: NDArray[np.bool_], heads: Spans) -> Fields:
+    """A row for each target, with the head of its line as the source. Only the first shows it."""
+    lines, targets = cells.lines()[is_target], cells.spans.take(is_target)
     shown = np.ones((len(lines), 2), np.bool_)
-    shown[:, SOURCE] = not implied and cells.places()[is_target] == 1
+    shown[:, SOURCE] = np.diff(lines, prepend=-1) > 0
     return Fields(
-        np.column_stack([head_starts[lines], starts[is_target]]).ravel(),
-        np.column_stack([head_stops[lines], stops[is_target]]).ravel(),
+        np.column_stack([heads.starts[lines], targets.starts]).ravel(),
+        np.column_stack([heads.stops[lines], targets.stops]).ravel(),
         np.tile([SOURCE, TARGET], len(lines)),
         np.arange(len(lines)).repeat(2),
         np.full(len(lines), EDGES),
         shown.ravel(),
-        implied,
     )
 
 

@@ -63,9 +63,8 @@ def _fields(elements: Iterator[_Element]) -> Fields:
                 seen[name] += 1
             found += (*span, key, row)
         all_series.append(series)
-    return in_rows(
-        *np.array(found, np.int64).reshape(-1, 4).T.copy(), np.array(all_series, np.int64)
-    )
+    starts, stops, keys, rows = np.array(found, np.int64).reshape(-1, 4).T.copy()
+    return in_rows(starts, stops, keys, rows, np.array(all_series, np.int64))
 
 
 def _last_span(match: re.Match[bytes]) -> tuple[int, int]:
