@@ -89,10 +89,18 @@ def choose_format(source: Source, formats: list[Format]) -> Format:
     name = source.name.lower()
     scores = [(plugin.match(source), name.endswith(plugin.extensions)) for plugin in formats]
     best = [plugin for plugin, score in zip(formats, scores, strict=True) if score == max(scores)]
+    if max(scores)[1]:
+        best = foremost(best)
     if len(best) != 1:
         names = " or ".join(plugin.name for plugin in best)
         raise GraphcodeError(f"Its format could be {names}. Say which with --format.")
     return best[0]
+
+
+def foremost(claimants: list[Format]) -> list[Format]:
+    """Of formats that claim one extension, those that the user added go before the built-in."""
+    own = registry.DISTRIBUTION
+    return [one for one in claimants if registry.package_of("format", one.name) != own] or claimants
 
 
 def tell_of_unread(source: Source) -> None:

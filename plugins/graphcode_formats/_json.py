@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from graphcode_core.protocols import Column, GraphcodeError, notice
-from graphcode_core.protocols.formats import Source
+from graphcode_core.protocols.formats import Format, Match, Source
 
 ABSENT = object()
 
@@ -20,13 +20,20 @@ _CYTOSCAPE = re.compile(
 _NODE_LINK = re.compile(r'"(nodes|links|edges)"\s*+:\s*+[\[{]')
 
 
-def json_kind(source: Source) -> str | None:
+def match_json(plugin: Format, source: Source) -> Match:
+    """JSON is no signature, since a format of another package may be built on it too."""
+    kind = _kind(source)
+    claims = kind == plugin.name if kind else source.name.lower().endswith(plugin.extensions)
+    return Match.NAME if claims else Match.NONE
+
+
+def _kind(source: Source) -> str | None:
     """The name of the format that reads a JSON file, or None if it is not JSON."""
     head = source.head
-    if _ONE_ON_EACH_LINE.match(head) and not _NODE_LINK.search(head):
-        return "json-lines"
-    if not _START.match(head):
+    if not looks_like_json(head):
         return None
+    if is_one_on_each_line(head) and not _NODE_LINK.search(head):
+        return "json-lines"
     is_object = head.lstrip().startswith("{")
     if _CYTOSCAPE.search(source.text if is_object else head):
         return "cytoscape"
@@ -89,6 +96,10 @@ def check_declared(ids: list[str], ends: list[str]) -> None:
         raise GraphcodeError(f"Two nodes have the id {twice!r:.40}. Give each its own.")
     if ids and (unknown := {*ends} - known):
         notice(f"Edges name ids that no node has, such as {min(unknown)!r:.40}. They were added.")
+
+
+def looks_like_json(head: str) -> bool:
+    return _START.match(head) is not None or is_one_on_each_line(head)
 
 
 def is_one_on_each_line(text: str) -> bool:

@@ -16,7 +16,7 @@ class Cytoscape(Format):
     extensions = (".cyjs",)
 
     def match(self, source: Source) -> Match:
-        return Match.SIGNATURE if _json.json_kind(source) == self.name else super().match(source)
+        return _json.match_json(self, source)
 
     def read(self, source: Source) -> Graph:
         document = _json.parsed(source.text)

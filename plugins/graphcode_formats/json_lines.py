@@ -18,8 +18,7 @@ class JsonLines(TableFormat):
     extensions = (".jsonl", ".ndjson")
 
     def match(self, source: Source) -> Match:
-        signed = _json.json_kind(source) == self.name
-        return among_tables(source, Match.SIGNATURE if signed else super().match(source))
+        return among_tables(source, _json.match_json(self, source))
 
     def table(self, source: Source) -> Table:
         columns: dict[str | int, list[Any]] = {}

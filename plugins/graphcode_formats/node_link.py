@@ -27,10 +27,7 @@ class NodeLink(Format):
     holds = WHOLE_GRAPH
 
     def match(self, source: Source) -> Match:
-        kind = _json.json_kind(source)
-        if kind is None:
-            return super().match(source)
-        return Match.SIGNATURE if kind == self.name else Match.NONE
+        return _json.match_json(self, source)
 
     def read(self, source: Source) -> Graph:
         document = _document(source.text)

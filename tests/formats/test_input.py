@@ -13,7 +13,7 @@ import pytest
 import zstandard
 
 from formats.named import edge_set, named_edges
-from graphcode_core import Graph, GraphcodeError, read, register, write
+from graphcode_core import Graph, GraphcodeError, read, register, registry, write
 from graphcode_core.files import packing
 from graphcode_core.files.source import open_unpacked, read_bytes, read_content
 from graphcode_core.files.text import decode_text
@@ -182,6 +182,19 @@ def test_a_registered_format_is_chosen_by_its_extension(load, tmp_path):
     assert named_edges(load("a>b b>c", "a.arrows")) == edge_set(["ab", "bc"])
     with pytest.raises(GraphcodeError, match="cannot write"):
         write(Graph(1), tmp_path / "b.arrows", format="arrows")
+
+
+@pytest.mark.parametrize("extension", [".json", ".arrowed"])
+def test_an_added_format_goes_before_a_built_in_one_that_fits_too(load, monkeypatch, extension):
+    class Pairs(Format):
+        name = "pairs"
+        extensions = (extension,)
+
+        def read(self, source):
+            return Graph(7)
+
+    monkeypatch.setitem(registry._registered, ("format", "pairs"), Pairs())
+    assert load('{"links": []}', f"a{extension}").vertices == 7
 
 
 def test_plain_files_are_read_with_numpy_alone(tmp_path):

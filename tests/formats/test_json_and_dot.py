@@ -79,7 +79,7 @@ def test_digits_that_are_text_stay_text(tmp_path, extension):
 )
 @pytest.mark.parametrize("indent", [None, 0, 2])
 def test_the_kinds_of_json_are_told_apart(load, document, indent):
-    graph = load(json.dumps(document, indent=indent), "a.json")
+    graph = load(json.dumps(document, indent=indent), "a.json" if indent else "a.edges")
     assert (graph.vertex_names(), named_edges(graph)) == (list("abcd"), edge_set(["ab"]))
 
 

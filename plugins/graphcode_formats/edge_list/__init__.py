@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from graphcode_core.protocols import Column, Graph, GraphcodeError, hookimpl, notice
 from graphcode_core.protocols.formats import Format, Match, Source
 from graphcode_formats._integers import integer_block
+from graphcode_formats._json import looks_like_json
 from graphcode_formats._rows import is_count, is_number
 from graphcode_formats._tables.edges import Edges, edges_of
 from graphcode_formats._tables.ends import Ends
@@ -54,6 +55,8 @@ class EdgeList(TableFormat):
     def match(self, source: Source) -> Match:
         name = source.name.lower()
         konect = name.startswith("out.") and source.head.startswith("%")
+        if looks_like_json(source.head):
+            return Match.FALLBACK
         if name.endswith((".txt", ".csv", ".tsv")):  # these hold matrices too
             match = Match.NAME if OWN_HEADER.match(source.head) else Match.FALLBACK
         else:
