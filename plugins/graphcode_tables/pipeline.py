@@ -60,6 +60,7 @@ class Pipeline:
         if not self.series:
             is_explained |= _advise(dependence.serial_dependence, table)
         if not is_explained:
+            _advise(dependence.near_totals, table)
             _advise(dependence.common_factor, table)
         return prepared(table, latent=self.transform == "auto")
 

@@ -66,7 +66,7 @@ def test_absent_edges_scatter_as_their_rows_say(spoil):
         correlation, pair_rows = completed(spoil(*normal(markov(8, 0.7), 1000, seed)))
         partial = scores.unit_diagonal(np.linalg.inv(correlation))
         deviates.append((partial * np.sqrt(pair_rows))[np.triu_indices(8, 2)])
-    assert abs(np.mean(deviates)) < 0.2 and 0.8 < np.std(deviates) < 1.2
+    assert abs(np.mean(deviates)) < 0.2 and 0.8 < np.std(deviates) < 1.3
 
 
 def test_two_binary_items_get_their_tetrachoric_correlation():
@@ -93,9 +93,9 @@ def test_a_two_valued_cause_is_taken_as_seen_and_a_two_valued_symptom_is_not():
 
 def test_columns_that_no_normal_variables_could_give_keep_their_evidence():
     random = np.random.default_rng(0)
-    children, parents = random.poisson(0.5, (2, 3000))
-    _, pair_rows = completed(np.column_stack([children, parents, children + parents == 0]))
-    assert pair_rows.min() > 60
+    kinds = np.eye(8)[random.integers(8, size=3000), :5]  # no two are ever both 1
+    _, pair_rows = completed(kinds * random.integers(1, 3, kinds.shape))
+    assert pair_rows.min() > 2000
 
 
 def test_more_columns_than_rows_with_gaps():

@@ -209,6 +209,12 @@ def test_a_total_of_items_with_gaps_is_set_aside():
     assert table.set_aside == {"total": "linear combination of x0, x1, x2"}
 
 
+def test_a_total_that_is_not_exact_is_pointed_out():
+    values, _ = draw()
+    frame = named(values[:, :8], total=values[:, 2:8].sum(axis=1) + 0.2 * values[:, 9])
+    assert prepare(frame)[1].endswith("use --exclude total.")
+
+
 @pytest.mark.parametrize("options", [{}, {"transform": "log-ratio"}, {"steps": [CommonFactor()]}])
 def test_the_order_of_rows_and_columns_does_not_matter(options):
     values, random = draw()

@@ -25,8 +25,11 @@ _TERMS = 32
 _SMOOTH = np.eye(_TERMS)[0]  # of a column that is its own latent variable
 _BISECTIONS = 24
 _RIDGE = 1e-9
-_ROWS_TO_KEEP = 60  # a pair's evidence is never thinned to less than this
+_ROWS_TO_KEEP = 40  # a pair's evidence is never thinned to less than this
 _LEAST_SIGNAL = (0.15, 0.8)  # the latent share of the variance in any direction, by that rule
+# The sandwich holds every other column fixed, and so takes in the noise of all. A selection holds
+# only a few fixed. This power of that part of the loss did best on simulated ordinal tables.
+_NEIGHBOURS_NOISE = 0.6
 _FEWEST_OF_A_CAUSE = 20
 _CLEARLY = 3.0  # standard errors
 
@@ -103,7 +106,8 @@ def uncover(observed: Matrix, expansions: Expansions, rows: Matrix) -> tuple[Mat
         taken[weak] = np.maximum(0.9 * taken[weak] - 0.02 * full[weak], 0)
         taken[is_blamed[:, signals < impossible].any(axis=1)] = 0
     # The sandwich variance of a partial correlation, against that of one from smooth columns.
-    shares = np.minimum(directions**2 @ signals**-1 / (directions**2 @ signals**-2), 1)
+    shares, own = directions**2 @ signals**-1 / (directions**2 @ signals**-2), np.exp(-2 * taken)
+    shares = np.minimum(own * (shares / own) ** _NEIGHBOURS_NOISE, 1)
     return latent, np.outer(shares, shares)
 
 

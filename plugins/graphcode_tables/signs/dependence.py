@@ -14,10 +14,14 @@ from graphcode_tables.scores import Samples, beyond_chance, correlation_of, fill
 
 _LEAST_AUTOCORRELATION = 0.4  # from here on, the variance of a correlation grows by over a third
 _LEAST_SHARE_OF_SERIES = 0.15
+_SHORTEST_SERIES = 8
 _NEARBY = 4  # rows, over which sorting changes little and a series much
 _LEAST_LIKENESS = 0.1
 _FEWEST_SUBJECTS = 5
 _FEWEST_UNNAMED_SUBJECTS = 10
+_MOSTLY_KNOWN = 0.7
+_LEFT_OF_A_TOTAL = 0.03  # of its variance
+_ONE_PART = 0.8  # a column that explains more of another is its twin
 _MOST_REPEATED = 0.1
 _FEWEST_FOR_A_FACTOR = 6
 _MOST_EXPLAINED = 0.75
@@ -68,7 +72,10 @@ def _likeness(scores: Samples, labels: pd.Series) -> float:
 
 def serial_dependence(table: Table) -> str | None:
     """Rows that resemble the row before, more than any sorting of the table explains."""
-    order = np.argsort(units_of(table).to_numpy(), kind="stable")
+    units = units_of(table)
+    if units.value_counts().median() < _SHORTEST_SERIES:
+        return None
+    order = np.argsort(units.to_numpy(), kind="stable")
     scores = by_group(table, filled).to_numpy()[order]
     steps = np.diff(scores, axis=0)
     lag = _NEARBY if _is_sorted(table) else 0
@@ -124,6 +131,32 @@ def common_factor(table: Table) -> str | None:
         f"One common factor explains {min(1 - left / total, 0.99):.0%} of the correlation, and by "
         "itself gives many weak edges. --step common-factor takes it out, and so does --adjust "
         "if a column measures it."
+    )
+
+
+def near_totals(table: Table) -> str | None:
+    """Columns that several others all but determine, and no single one does."""
+    values = table.values.loc[:, table.values.notna().mean() > _MOSTLY_KNOWN].dropna()
+    rows, size = values.shape
+    if size < 3 or rows < 3 * size + 30:
+        return None
+    correlation = correlation_of(values.to_numpy())
+    closest = (np.triu(correlation, 1) + np.tril(correlation, -1)) ** 2
+    precision, totals = np.linalg.inv(correlation + 1e-9 * np.eye(size)), []
+    candidates = correlation.any(axis=0) & (closest.max(axis=0) < _ONE_PART)
+    while True:
+        inflation = np.diag(precision) * candidates * (1 - size / rows)
+        if inflation[total := inflation.argmax()] < 1 / _LEFT_OF_A_TOTAL:
+            break
+        totals.append(values.columns[total])
+        precision = precision - np.outer(
+            precision[total], precision[total] / precision[total, total]
+        )
+    if not totals:
+        return None
+    return (
+        f"Other columns all but determine {listed(totals)}. A total gives negative edges among its "
+        f"parts, so if these are totals, use {flags('--exclude', totals[:8])}."
     )
 
 
