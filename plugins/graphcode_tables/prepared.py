@@ -48,7 +48,7 @@ class Completion:
         is_coarse = self.expansions is not None and varies.any()
         if not has_gaps and not is_coarse and self.unspent == 1:
             return Completed(values, None)
-        pair_rows = np.full((len(varies), len(varies)), float(len(rows)))
+        pair_rows = np.full((rows.shape[1],) * 2, float(len(rows)))
         if has_gaps or is_coarse:
             block = np.ix_(varies, varies)
             known = values[:, varies]
@@ -121,8 +121,8 @@ def prepared(table: Table, latent: bool) -> Prepared:
 
 def _expansions(groups: list[Samples]) -> levels.Expansions | None:
     """One set for all groups, since a shuffled group has rows of each."""
-    pooled = np.concatenate(groups)
-    if min(map(len, groups)) < _ROWS_TO_UNCOVER * pooled.shape[1]:
+    sizes = list(map(len, groups))
+    if min(sizes) < _ROWS_TO_UNCOVER * groups[0].shape[1]:
         return None
     each = [
         levels.with_causes_as_seen(levels.expansions_of(rows), rows, correlation_of(rows))
@@ -130,7 +130,7 @@ def _expansions(groups: list[Samples]) -> levels.Expansions | None:
     ]
     if not any(levels.is_coarse(expansions).any() for expansions in each):
         return None
-    return sum(len(rows) * part for rows, part in zip(groups, each, strict=True)) / len(pooled)
+    return np.average(each, axis=0, weights=sizes)
 
 
 def _subject_numbers(table: Table, lengths: NDArray[np.float64]) -> NDArray[np.intp] | None:

@@ -219,7 +219,7 @@ def test_arrow_files(read, method):
     pd.testing.assert_frame_equal(read(stream.getvalue())[0], TABLE)
     with pytest.raises(GraphcodeError, match="Parquet or Feather"):
         read(stream.getvalue()[:-20])
-    assert list(read(CSV.replace("größe", "PAR1"))[0])[0] == "PAR1"
+    assert "PAR1" in read(CSV.replace("größe", "PAR1"))[0]
 
 
 @pytest.mark.parametrize("program", ["spss", "stata 12", "stata 15"])

@@ -65,7 +65,10 @@ SERIES = "--series", {"series": True}
 RATIOS = "--transform log-ratio", {"transform": "log-ratio"}
 FAULTS = {
     "autoregression": (lambda x, _: lfilter([1], [1, -1.2, 0.4], x, axis=0), *SERIES),
-    "walks": (lambda x, _: named(x.cumsum(axis=0), day=pd.date_range("2020", periods=ROWS)), *SERIES),
+    "walks": (
+        lambda x, _: named(x.cumsum(axis=0), day=pd.date_range("2020", periods=ROWS)),
+        *SERIES,
+    ),
     "trends": (lambda x, _: x + np.linspace(0, 6, ROWS)[:, None], *SERIES),
     "subjects": (
         lambda x, random: named(x + 2 * random.normal(size=x.shape)[SUBJECTS], pid=SUBJECTS),
@@ -85,18 +88,24 @@ FAULTS = {
     "depth and zeros": (lambda x, random: counts(x, random, 2), *RATIOS),
     "shares": (shares, *RATIOS),
     "code 9": (lambda x, r: coded(x, r, 9), "--missing-code 9.", {"missing_code": ["9"]}),
-    "code -999": (lambda x, r: coded(x, r, -999), "--missing-code -999", {"missing_code": ["-999"]}),
+    "code -999": (
+        lambda x, r: coded(x, r, -999),
+        "--missing-code -999",
+        {"missing_code": ["-999"]},
+    ),
     "factor": (
         lambda x, random: x + random.normal(size=(ROWS, 1)) * np.linspace(0.8, 1.4, COLUMNS),
         "--step common-factor",
         {"steps": [CommonFactor()]},
     ),
     "genes in rows": (
-        lambda x, _: pd.DataFrame(x.T).rename(columns="sample{}".format).rename("g{}".format).reset_index(),
+        lambda x, _: (
+            pd.DataFrame(x.T).rename(columns="sample{}".format).rename("g{}".format).reset_index()
+        ),
         "--transpose",
         {"transpose": True},
     ),
-}  # fmt: skip
+}
 
 
 @pytest.mark.parametrize("fault", FAULTS)

@@ -96,7 +96,7 @@ def _community_names(names: list[str], weights: Weights, membership: list[int]) 
             strengths[other] += weight
     for vertex in sorted(range(len(names)), key=lambda vertex: -strengths[vertex]):
         members[membership[vertex]].append(vertex)
-    titles = {}
+    titles: dict[int, str] = {}
     for number, vertices in members.items():
         is_short = sum(len(names[vertex]) + 2 for vertex in vertices) <= _LONGEST_TITLE
         first = sorted(vertices if is_short else vertices[:_NAMED_MEMBERS])

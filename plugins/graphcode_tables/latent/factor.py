@@ -61,7 +61,7 @@ def _fitted(covariance: Matrix, rows: int, given: Vector | None) -> _Hidden:
     variances = np.diag(covariance) * (1 - loadings**2 if given is None else 1)
     weights = loadings / variances
     for done in range(_ROUNDS):
-        variance = 1 / (loadings @ weights + (given is None))
+        variance = 1 / (float(loadings @ weights) + (given is None))
         weights = weights * variance
         echoes = covariance @ weights
         moment = weights @ echoes + variance

@@ -31,7 +31,8 @@ class _Batch(NamedTuple):
 
     def covariances(self, precision: Matrix) -> NDArray[np.float64]:
         """Of each pattern's missing cells, given the others."""
-        return np.linalg.inv(precision[self.patterns[:, :, None], self.patterns[:, None, :]])
+        blocks = precision[self.patterns[:, :, None], self.patterns[:, None, :]]
+        return np.asarray(np.linalg.inv(blocks), float)
 
 
 def fill(scores: Samples) -> Filled:
@@ -41,7 +42,7 @@ def fill(scores: Samples) -> Filled:
     values, correlation = np.nan_to_num(scores), correlation_of(scores)
     means, deviations = np.zeros(len(counts)), np.ones(len(counts))
     for _ in range(_MOST_ROUNDS):
-        precision = np.linalg.inv(_steadied(correlation, counts))
+        precision = np.asarray(np.linalg.inv(_steadied(correlation, counts)), float)
         values = np.nan_to_num((scores - means) / deviations)
         unexplained = _expect(values, precision, batches)
         shifts = values.mean(axis=0)

@@ -24,13 +24,12 @@ _FEWEST_TAXA = 5
 
 def missing_codes(table: Table) -> str | None:
     """Values like -999, or 9 on a scale of 1 to 5, that stand far from the rest of a column."""
-    places, holders = defaultdict(list), defaultdict(int)
+    places = defaultdict(list)
     for name, column in zip(table.values, table.values.to_numpy().T, strict=True):
         levels, counts = np.unique(column[~np.isnan(column)], return_counts=True)
         for code in [*_isolated(levels, counts, 1), *_isolated(levels[::-1], counts[::-1], -1)]:
             places[code].append(name)
-    for code in places:
-        holders[code] = int((table.values == code).any().sum())
+    holders = {code: (table.values == code).any().sum() for code in places}
     # A 9 that is an ordinary value in most columns is likely one in the others too.
     codes = sorted(
         code for code in places if abs(code) > 9 or 2 * len(places[code]) >= holders[code]
@@ -87,7 +86,7 @@ def _are_alike(table: Table) -> bool:
     if table.set_aside[table.cells.columns[0]] != "not numbers" or values.shape[1] < _FEWEST_TAXA:
         return False
     is_level = values.mean().std() < 0.25 * values.std().median()
-    return is_level and np.median(correlation_of(values.to_numpy())) > 0.8
+    return bool(is_level and np.median(correlation_of(values.to_numpy())) > 0.8)
 
 
 def parts_of_a_whole(table: Table) -> str | None:

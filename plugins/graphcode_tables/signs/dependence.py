@@ -36,7 +36,7 @@ def repeated_subjects(table: Table) -> str | None:
         for name, reason in table.set_aside.items()
         if reason in ("id", "not numbers")
     }
-    found = {
+    found: dict[tuple[str, ...], float] = {
         (name,): _likeness(scores, column)
         for name, column in labels.items()
         if column.nunique() >= (_FEWEST_SUBJECTS if is_id_name(name) else _FEWEST_UNNAMED_SUBJECTS)

@@ -97,7 +97,7 @@ def _complete_rows(table: Table) -> Table:
 
 
 def _scarce_columns(table: Table) -> dict[str, str]:
-    reasons = {}
+    reasons: dict[str, str] = {}
     for label, rows in table.parts().items():
         counts = table.values.iloc[rows].count()
         where = "" if label is None else f" in group {label}"

@@ -13,11 +13,11 @@ class Within(Step):
     stage = Stage.SCORES
 
     def apply(self, table: Table) -> Table:
-        if table.subjects is None:
+        if (labels := table.subjects) is None:
             return table
-        column, units = table.subjects.name, units_of(table)
+        column, units = labels.name, units_of(table)
         is_alone = ~units.duplicated(keep=False)
-        if not table.subjects.loc[units.index].duplicated().any():
+        if not labels.loc[units.index].duplicated().any():
             raise GraphcodeError(f"No two rows have the same {column}. Omit --within.")
         if is_paired_only(table):
             notice(
@@ -29,7 +29,7 @@ class Within(Step):
         units = units_of(table)
         # A subject's only value in a column would become 0, which says nothing.
         values = table.values.where(table.values.groupby(units).transform("count") > 1)
-        subjects = counted(table.subjects.loc[units.index].nunique(), "subject")
+        subjects = counted(labels.loc[units.index].nunique(), "subject")
         notice(f"Centred {subjects} ({column}) on their own means, so edges are within subjects.")
         why = f"constant within {column}"
         return with_residuals(table, centred(values, units), units.nunique(), why)
