@@ -104,7 +104,7 @@ def _entry_values(graph: "Graph") -> NDArray[Any]:
     if column.kind == "decimal":
         return values.astype(np.float64)
     imaginary = graph.edge_columns.get(IMAGINARY_COLUMN)
-    if imaginary is not None and imaginary.is_weight:
+    if imaginary is not None and imaginary.is_weight and imaginary.is_numeric:
         values = values.astype(np.complex128)
         values.imag = imaginary.values
         return values.astype(np.complex64) if column.dtype == "float32" else values

@@ -8,7 +8,7 @@ from xml.parsers import expat
 from graphcode_core.protocols import Column, Graph, GraphcodeError
 from graphcode_core.protocols.formats import Format, Source
 from graphcode_formats._declared import DeclaredGraph, one_or_many
-from graphcode_formats._writing import name_texts
+from graphcode_formats._writing import WHOLE_GRAPH, name_texts
 
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 
@@ -40,6 +40,7 @@ class Reader:
 class XmlFormat(Format):
     """What GraphML and GEXF have in common."""
 
+    holds: ClassVar[tuple[str, ...]] = WHOLE_GRAPH
     reader: ClassVar[type[Reader]]
 
     def read(self, source: Source) -> Graph | list[Graph]:

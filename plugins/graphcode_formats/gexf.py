@@ -13,15 +13,7 @@ from graphcode_core.protocols.formats import Format
 from graphcode_formats import _xml
 from graphcode_formats._attributes import Attributes
 from graphcode_formats._declared import DeclaredGraph
-from graphcode_formats._writing import (
-    WHOLE_GRAPH,
-    Field,
-    as_simple,
-    field,
-    formatted,
-    pop_ids,
-    pop_undirected,
-)
+from graphcode_formats._writing import Field, as_simple, field, formatted, pop_ids, pop_undirected
 
 _STRUCTURE = ("id", "label", "source", "target", "type", "weight")
 _TIMES = ("start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals")
@@ -273,7 +265,6 @@ class Gexf(_xml.XmlFormat):
     name = "gexf"
     extensions = (".gexf",)
     signature = _xml.root_signature("gexf")
-    holds = WHOLE_GRAPH
     reader = _Reader
 
     def can_hold_column(self, owner: str, name: str, column: Column, extension: str) -> bool:

@@ -12,15 +12,7 @@ from graphcode_core.protocols.formats import ID_DTYPE, KEY_COLUMN, Format
 from graphcode_formats import _xml
 from graphcode_formats._attributes import Attributes
 from graphcode_formats._declared import DeclaredGraph
-from graphcode_formats._writing import (
-    WHOLE_GRAPH,
-    Field,
-    as_simple,
-    field,
-    formatted,
-    pop_ids,
-    pop_undirected,
-)
+from graphcode_formats._writing import Field, as_simple, field, formatted, pop_ids, pop_undirected
 
 _GENERATED_ID = re.compile(r"n[0-9]+(::n[0-9]+)*")
 _OWNERS = ("graph", "node", "edge")
@@ -238,7 +230,7 @@ class GraphMl(_xml.XmlFormat):
     name = "graphml"
     extensions = (".graphml",)
     signature = _xml.root_signature("graphml")
-    holds = (*WHOLE_GRAPH, "collections")
+    holds = (*_xml.XmlFormat.holds, "collections")
     reader = _Reader
 
     def write(self, graph: Graph, extension: str) -> Iterator[str]:
