@@ -118,7 +118,7 @@ def writer_for(path: FilePath, format: PluginChoice | None = None) -> Format:
     wanted = extension or _DEFAULT_EXTENSION
     able = _formats_that("write")
     writers = [plugin for plugin in able if _is_main_file(Path(path).name, plugin)]
-    writers = writers or [plugin for plugin in able if wanted in plugin.extensions]
+    writers = writers or detection.foremost([one for one in able if wanted in one.extensions])
     if len(writers) > 1:
         names = " or ".join(plugin.name for plugin in writers)
         raise GraphcodeError(f"The format of {path} could be {names}. Say which with --format.")

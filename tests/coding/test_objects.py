@@ -12,6 +12,7 @@ import pytest
 from scipy import sparse
 
 from graphcode_core import Graph, GraphcodeError
+from graphcode_core.graph.numbering import number_ids
 from graphcode_core.graph.sources import load
 from graphcode_core.protocols import Column
 
@@ -160,6 +161,15 @@ def test_each_word_alone_never_merges_different_values(keep, records, dropped):
     pairs, weights = [(0, 1), (1, 0), (0, 1), (0, 1)], {"weight": [5, 5, 6, 5]}
     graph = load(Graph(2, pairs, directed=True, repeats=True, edge_columns=weights), keep=keep)
     assert (sorted(graph.to_pandas().values.tolist()), graph.dropped) == (records, dropped)
+
+
+@pytest.mark.parametrize("dtype", [np.int32, np.int64, np.uint64])
+def test_many_scattered_ids_are_numbered_in_order(dtype):
+    random, limits = np.random.default_rng(0), np.iinfo(dtype)
+    ids = random.choice(random.integers(limits.min, limits.max, 100_000, dtype), 1 << 20)
+    ranks, names = number_ids(ids)
+    assert np.array_equal(names[ranks], ids)
+    assert (names[1:] > names[:-1]).all()
 
 
 def test_a_wrong_word_is_answered_with_the_nearest():
