@@ -3,7 +3,6 @@
 import hashlib
 import pickle
 from collections import defaultdict
-from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
@@ -67,18 +66,8 @@ class _StoredCode(NullCache):
             return  # it holds addresses of this process
         try:
             store.save(self._name, dumps((tuple(result.signature.args), result._reduce())))
-        except OSError as error:
-            _warn_once(error.strerror or str(error))
         except Exception:
             logger.debug("Could not save the kernel %s.", self._name, exc_info=True)
-
-
-@cache
-def _warn_once(cause: str) -> None:
-    logger.warning(
-        f"Compiled code cannot be kept for later runs: {cause}. "
-        "Set NUMBA_CACHE_DIR to a folder that can take it."
-    )
 
 
 class _HelperCompiler(Compiler):

@@ -11,7 +11,10 @@ import uuid
 from contextlib import suppress
 from pathlib import Path
 
+from graphcode_core.feedback import logger
+
 MOST_BYTES = 200_000_000  # beyond which the files least recently used are removed
+faults: set[str] = set()  # why saves have failed, as the user has been told
 
 _SUFFIX = ".kernel"
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
@@ -39,15 +42,28 @@ def load(name: str) -> bytes | None:
 
 
 def save(name: str, content: bytes) -> None:
-    """Keep `content` for later runs, or raise `OSError`."""
+    """Keep `content` for later runs, or tell the user once why that cannot be done."""
+    try:
+        _write(name + _SUFFIX, _checksum(name, content) + content)
+    except OSError as error:
+        fault = (
+            f"Compiled code cannot be kept for later runs: {error.strerror or error}. "
+            "Set NUMBA_CACHE_DIR to a folder that can take it."
+        )
+        if fault not in faults:
+            faults.add(fault)
+            logger.warning(fault)
+
+
+def _write(name: str, content: bytes) -> None:
     folder = writable_folder()
     if folder is None:
         raise OSError("no cache folder is writable")
     folder.mkdir(parents=True, exist_ok=True)
     draft = folder / f"draft-{uuid.uuid4().hex}{_SUFFIX}"
     try:
-        draft.write_bytes(_checksum(name, content) + content)
-        draft.replace(folder / (name + _SUFFIX))
+        draft.write_bytes(content)
+        draft.replace(folder / name)
     finally:
         draft.unlink(missing_ok=True)
     with suppress(OSError):  # another process may be at it too

@@ -22,6 +22,7 @@ from graphcode_core.testing import samples
 from graphcode_core.testing.base import reason
 from graphcode_core.testing.files import reads_back
 from graphcode_core.testing.sections import section_coding
+from graphcode_core.tree import build_tree
 from graphcode_core.wording import counted
 
 
@@ -83,6 +84,7 @@ def _perform(job: _Job) -> tuple[set[str], str | None]:
     from graphcode_core.jit import building
 
     building.announced.set()
+    store.faults.clear()
     failure = None
     try:
         with collect_notices():
@@ -90,6 +92,8 @@ def _perform(job: _Job) -> tuple[set[str], str | None]:
                 plugin.warm_up()
     except Exception as error:
         failure = reason(error)
+    if store.faults:
+        raise GraphcodeError(min(store.faults))
     return {dispatcher.__qualname__ for dispatcher in building.built}, failure
 
 
@@ -99,6 +103,8 @@ def _exercised(job: _Job) -> list[Plugin]:
         coder = compose(job.name)
         graphs = [graph.without_loops() for graph in samples.sample_graphs()]
         encode(graphs, coder, verify=True)
+        if coder.outer is None:
+            build_tree(graphs[3], coder=job.name)  # the path of a model in plain Python
         return [*coder.plugins]
     plugin = registry.get(job.kind, job.name)
     match job.kind:
