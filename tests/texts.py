@@ -36,6 +36,7 @@ _TEXTS = {
     "right.txt": _each("{:5} {:5} {:10.3f}\n"),
     "left.txt": _each("{:<6}{:<6}{}\n"),
     "zeros.txt": _each("{:06}|{:06}\n"),
+    "networkx.edgelist": _each("{} {} {{'weight': {}, 'key': 0}}\n"),
     "konect": "% sym weighted\n" + _each("{} {}\t{:g}\n"),
     "dimacs.gr": f"c roads\np sp 60 {len(ROWS)}\n" + _each("a {} {} {:.0f}\n"),
     "matrix.mtx": f"%%MatrixMarket matrix coordinate real general\n60 60 {len(ROWS)}\n"

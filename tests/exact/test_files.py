@@ -160,6 +160,8 @@ def test_the_graph_is_read_with_the_options_given(tmp_path):
         ("g.gml", "graph.gml", "copy.txt", False),
         ("g", "matrix.mtx", "copy.mtx", True),
         ("g", "matrix.mtx", "copy.gml", False),
+        ("g", "windows.csv", "copy.csv", True),
+        ("g", "plain.txt", "copy.mtx", False),
     ],
 )
 def test_the_outputs_name_chooses_between_bytes_and_graph(tmp_path, original, text, output, same):

@@ -9,6 +9,7 @@ import pytest
 
 from graphcode_core.coding.channel import decoder, encoder, finish
 from graphcode_core.errors import GraphcodeError
+from graphcode_core.jit import interpreted
 from graphcode_sections.exact.guesses import guesses
 from graphcode_sections.exact.layout import rebuild
 from graphcode_sections.exact.spelling import UNSPELLED, parse, spell
@@ -44,6 +45,21 @@ def test_every_guess_rebuilds_an_edited_text(name):
             assert rebuild(guess.layout, guess.table, len(text)) == text
             rebuilt += 1
     assert rebuilt
+
+
+def test_plain_python_gives_the_same_bytes():
+    lines = TEXTS["right.txt"].splitlines(keepends=True)[:80]
+    files = {"": b"".join(random.Random(4).sample(lines, len(lines)))}
+    stream = coded(files, next(guesses(files)))
+    with interpreted():
+        guess = next(guesses(files))
+        assert coded(files, guess) == stream
+        assert code_files(decoder(stream), {}, guess.graph().sorted()) == files
+
+
+def test_numbers_inside_brackets_are_numbers():
+    [column] = next(guesses({"": TEXTS["networkx.edgelist"]})).graph().edge_columns.values()
+    assert column.tolist() == [weight for *_, weight in ROWS]
 
 
 def test_gaps_in_a_column_cost_the_layout_nothing():

@@ -92,7 +92,7 @@ def _number(
     for span in range(first, stop):
         code = 0
         for place in range(spans.starts[span], spans.stops[span]):
-            code = (code + spans.text[place] + 1) * _SPREAD
+            code = (code + wide(spans.text[place]) + 1) * _SPREAD
             code = (code ^ (code >> 27)) & _HASH_MASK
         slot = code & (len(table) - 1)
         while table[slot] and not _equal(spans, span, firsts[table[slot] - 1]):

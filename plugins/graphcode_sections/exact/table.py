@@ -72,7 +72,7 @@ class Table:
 
     def other_vertex_ranks(self) -> Integers:
         """A second order that rows may be sorted in: by id, or if that is the first, as text."""
-        ranks = self.ids.ranks() - 1
+        ranks = np.unique(self.ids.ranks(), return_inverse=True)[1]
         if self.ids.kind == "integer" and (ranks[1:] > ranks[:-1]).all():
             return np.unique(self.ids.values.astype("S20"), return_inverse=True)[1]
         return ranks

@@ -21,7 +21,7 @@ from graphcode_core.protocols import (
     notice,
 )
 from graphcode_core.protocols.engine import load
-from graphcode_core.protocols.formats import Source
+from graphcode_core.protocols.formats import Match, Source
 from graphcode_core.protocols.tasks import (
     COMPRESSORS,
     FilePath,
@@ -80,7 +80,8 @@ def wants_bytes(files: Files, output: FilePath) -> bool:
     with collect_notices():
         source = Source(name, files[name])
         matches = {plugin.name: plugin.match(source) for plugin in formats}
-    return max(matches[plugin.name] for plugin in asked) == max(matches.values())
+    fit, best = max(matches[plugin.name] for plugin in asked), max(matches.values())
+    return fit == best or (fit > Match.NONE and best < Match.SIGNATURE)
 
 
 def restore_files(files: Files, output: FilePath, force: bool) -> None:
@@ -159,7 +160,7 @@ def _write_folder(files: Files, output: FilePath, force: bool) -> None:
     folder = Path(output)
     targets = {name: folder / _relative(name) for name in files if name != _HOW_TO_READ}
     for name, target in targets.items():
-        if not target.resolve().is_relative_to(folder.resolve()):
+        if not Path(os.path.realpath(target)).is_relative_to(os.path.realpath(folder)):
             raise GraphcodeError(f"A link leads {target} out of {folder}. Name a new folder.")
         if not force and not name.endswith("/") and target.exists():
             raise GraphcodeError(f"{target} already exists. Use --force to overwrite it.")

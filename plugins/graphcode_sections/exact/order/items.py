@@ -70,7 +70,7 @@ def _describe_item(walk: Walk, option: int, count: int) -> None:
         state.way * SIZES + answered,
         4 * size_of(abs(apart)) + 2 * (apart < 0) + same,
         wide(item.other),
-        (last.other * len(vertices) + item.other) & 0xFFFFFFF,
+        (wide(last.other) * len(vertices) + item.other) & 0xFFFFFFF,
         size_of(state.now - other.reached_at) * SIZES + size_of(state.now - other.led_at),
         size_of(max(item.onward - state.highest, 0)) * SIZES + size_of(state.now - item.placed_at),
     )

@@ -1,5 +1,6 @@
 """Cutting lines into cells, at a separator that the text itself suggests."""
 
+import re
 from collections import Counter
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from graphcode_sections.exact.spans import Bytes, Integers, Spans
 
 _BLANKS = b" \t"
 _SEPARATORS = (b"\t", b";", b",", b"|")
+# Two numbers, or two names and a dictionary, whatever separates the rest.
+_SPACED_ENDS = re.compile(rb" *+(\d++ ++\d++(\s|$)|\S++ \S++ \{)")
 _COMMENTS = b"#%*"
 _SAMPLE_BYTES = 1 << 14
 _SPACE, _QUOTE, _LINE_FEED, _RETURN = b' "\n\r'
@@ -54,7 +57,7 @@ def cut(data: bytes) -> Cells:
         text[: len(_BYTE_ORDER_MARK)] = _LINE_FEED
     is_line_end = (text == _LINE_FEED) | (text == _RETURN)
     line_ends, separator = np.flatnonzero(is_line_end), _separator(data)
-    is_gap = _among(text, separator)
+    is_gap = among(text, separator)
     if _QUOTE in data:
         is_gap &= ~_quoted(text, line_ends)
     is_gap |= is_line_end
@@ -69,11 +72,12 @@ def cut(data: bytes) -> Cells:
     widths = widths[widths > 0]
     firsts = widths.cumsum() - widths
     is_empty = (widths == 1) & (starts[firsts] == stops[firsts])
-    is_comment = _among(text[starts[firsts]], _COMMENTS)
+    is_comment = among(text[starts[firsts]], _COMMENTS)
     return Cells(Spans(text, starts, stops), firsts, widths).only(~is_empty & ~is_comment)
 
 
-def _among(text: Bytes, wanted: bytes) -> NDArray[np.bool_]:
+def among(text: Bytes, wanted: bytes) -> NDArray[np.bool_]:
+    """Whether each byte is one of those `wanted`."""
     return np.logical_or.reduce([text == byte for byte in wanted])
 
 
@@ -82,19 +86,19 @@ def _separator(data: bytes) -> bytes:
     middle = data[len(data) // 2 :][:_SAMPLE_BYTES].splitlines()[1:-1]
     lines = middle if len(data) > _SAMPLE_BYTES and middle else data[:_SAMPLE_BYTES].splitlines()
     lines = [line for line in lines if line.strip() and line[0] not in _COMMENTS]
-    best, most = _BLANKS, (0.0, 0)
+    if all(map(_SPACED_ENDS.match, lines)):
+        return _BLANKS
+    best, most = _BLANKS, 0.0
     for separator in (*_SEPARATORS, _BLANKS):
         bare = (b"q".join(line.split(b'"')[::2]) for line in lines)
         widths = Counter(
             len(line.split(None if separator == _BLANKS else separator)) for line in bare
         )
         del widths[1]
-        for width, agreeing in widths.most_common(1):
+        for _, agreeing in widths.most_common(1):
             share = round((widths.total() + agreeing / 2) / len(lines), 1)
-            # Some files have a space between the ends, and a tab before the rest.
-            finer = (best, separator) == (b"\t", _BLANKS) and (share, width) > most
-            if share > most[0] or finer:
-                best, most = separator, (share, width)
+            if share > most:
+                best, most = separator, share
     return best
 
 

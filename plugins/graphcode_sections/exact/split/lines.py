@@ -7,8 +7,8 @@ from itertools import combinations, islice, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_sections.exact.spans import Spans, spans_of
-from graphcode_sections.exact.split.cells import Cells, cut
+from graphcode_sections.exact.spans import Integers, Spans, spans_of
+from graphcode_sections.exact.split.cells import Cells, among, cut
 from graphcode_sections.exact.split.fields import (
     COLUMN,
     EDGES,
@@ -29,6 +29,7 @@ _HEAD = 1 << 16
 _SAMPLE_LINES = 2000
 _MOST = 0.8
 _QUOTE = ord('"')
+_CLOSERS = b"}]),;"  # as in NetworkX's {'weight': 0.5}
 _FRACTION = re.compile(rb"[-+]?[0-9]*[.,][0-9]+([eE][-+]?[0-9]+)?")
 
 
@@ -54,7 +55,7 @@ def split_columns(data: bytes, series: int) -> Fields:
 
 
 def _table(cells: Cells, series: int, roles: Mapping[int, int]) -> Fields:
-    """The cells as fields, without their quotes in a column that has them as a rule.
+    """The cells as fields, without the quotes or the closing sign that their column has.
 
     `roles` gives the keys of the places that are no plain columns.
     """
@@ -62,10 +63,17 @@ def _table(cells: Cells, series: int, roles: Mapping[int, int]) -> Fields:
     key_at[list(roles)] = list(roles.values())
     keys, (text, starts, stops) = key_at[cells.places()], cells.spans
     quoted = (text[starts] == _QUOTE) & (text[stops - 1] == _QUOTE) & (stops - starts > 1)
-    if quoted.any():
-        quoted &= (np.bincount(keys, quoted) > _MOST * np.bincount(keys))[keys]
+    quoted = _as_a_rule(quoted, keys)
+    closed = _as_a_rule(among(text[stops - 1], _CLOSERS) & (stops > starts), keys)
     all_series = np.full(len(cells.widths), series)
-    return in_rows(starts + quoted, stops - quoted, keys, cells.lines(), all_series)
+    return in_rows(starts + quoted, stops - (quoted | closed), keys, cells.lines(), all_series)
+
+
+def _as_a_rule(found: NDArray[np.bool_], keys: Integers) -> NDArray[np.bool_]:
+    """What is `found`, in those columns only where most cells have it."""
+    if not found.any():
+        return found
+    return found & (np.bincount(keys, found) > _MOST * np.bincount(keys))[keys]
 
 
 def _pajek(data: bytes, cells: Cells) -> Fields:
