@@ -12,6 +12,7 @@ import pytest
 
 from formats.named import edge_set, named_edges
 from formats.test_input import tarred, zipped
+from formats.test_writers import AWKWARD
 from graphcode_core import Graph, GraphcodeError, read, write
 from graphcode_core.protocols import Column
 
@@ -192,6 +193,18 @@ def test_columns_are_written_in_their_places(tmp_path, load, extension):
     if extension != "txt":
         frame = pandas.read_csv(path, sep=None, engine="python", dtype={"from": str, "to": str})
         assert rows_of(frame) == rows_of(EDGES)
+
+
+@pytest.mark.parametrize("extension", ["csv", "tsv", "txt"])
+def test_awkward_values_and_gaps_come_back(tmp_path, notices, extension):
+    random, path = np.random.default_rng(0), tmp_path / f"a.{extension}"
+    for _ in range(40):
+        title, *names = random.choice(AWKWARD, 4, replace=False).tolist()
+        values = random.permutation(np.array(["text", random.choice(AWKWARD), None], object))
+        columns = {f"{title}!": values.tolist()}
+        graph = Graph(3, [(0, 1), (1, 2), (2, 0)], names=names, directed=True, edge_columns=columns)
+        write(graph, path, force=True)
+        assert rows_of(read(path, keep="all").to_pandas()) == rows_of(graph.to_pandas())
 
 
 def test_a_spreadsheet_finds_no_formula_in_a_column(tmp_path, notices):

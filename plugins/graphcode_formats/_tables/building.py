@@ -6,7 +6,13 @@ import numpy as np
 
 from graphcode_core.protocols import Graph, GraphcodeError, notice
 from graphcode_core.protocols.formats import build_graph
-from graphcode_formats._tables.edges import Edges, distinct_names, other_columns, said_directed
+from graphcode_formats._tables.edges import (
+    Edges,
+    distinct_names,
+    holds_values,
+    other_columns,
+    said_directed,
+)
 from graphcode_formats._tables.ends import Ends, is_index
 from graphcode_formats._tables.evidence import Profile, overlap
 from graphcode_formats._tables.table import Table, as_texts, is_text
@@ -21,22 +27,10 @@ def table_graph(
     parts = other_columns(table, ends.columns, edges.rows, keep)
     dropped = [*parts.pop("dropped"), *declared.pop("dropped", ())]
     parts |= {"directed": said_directed(table), "vertices": edges.lone}
-    if (
-        ends.two_mode
-        and "attributes" not in keep
-        and not overlap(*map(Profile, edges.ids.T)).shared
-    ):
-        dropped.append("modes")  # and the vertices stay in order of id
+    if ends.two_mode and ("attributes" in keep or overlap(*map(Profile, edges.ids.T)).shared):
+        parts |= _two_modes(table, ends, {*edges.lone})
     elif ends.two_mode:
-        lone = {*edges.lone}
-        sides = [sorted(lone and lone & Profile(table.ids(end)).texts) for end in ends.columns]
-        modes = np.repeat([False, True], list(map(len, sides)))
-        parts |= {
-            "two_mode": True,
-            "directed": False,
-            "vertices": sides[0] + sides[1],
-            "modes": modes,
-        }
+        dropped.append("modes")  # and the vertices stay in order of id
     parts |= {name: value for name, value in declared.items() if value is not None}
     ids, vertices = edges.ids.ravel(), parts["vertices"]
     by_text = is_text(ids) or (isinstance(vertices, np.ndarray) and is_text(vertices))
@@ -51,19 +45,19 @@ def vertex_parts(table: Table, edges: Edges, keep: frozenset[str]) -> dict[str, 
     ids = table.ids(key)
     lone = sorted({*edges.lone} - Profile(ids).texts) if edges.lone else []
     vertices = np.array(as_texts(ids) + lone, object) if lone else ids
-    others = [
-        index
-        for index in range(table.width)
-        if index != key
-        and not is_index(table, index)
-        and (table.name(index) or table.first_cells(index))
-    ]
+    others = [index for index in range(table.width) if index != key and holds_values(table, index)]
     if "attributes" not in keep:
         return {"vertices": vertices, "dropped": ["attributes"] * bool(others)}
     names = distinct_names([table.name(index) for index in range(table.width)])
     rows = np.arange(len(ids))
     columns = {names[index]: table.column(index).spread(rows, len(vertices)) for index in others}
     return {"vertices": vertices, "vertex_columns": columns}
+
+
+def _two_modes(table: Table, ends: Ends, lone: set[str]) -> dict[str, Any]:
+    first, second = (sorted(lone and lone & Profile(table.ids(end)).texts) for end in ends.columns)
+    modes = [False] * len(first) + [True] * len(second)
+    return {"two_mode": True, "directed": False, "vertices": first + second, "modes": modes}
 
 
 def _key_column(table: Table, ends: Profile) -> int:

@@ -72,7 +72,7 @@ class Attribute(NamedTuple):
 
 def attributes_of(table: Table, ends: Pair) -> tuple[list[Attribute], dict[str, int]]:
     """The columns that hold values, and `Graph.end_columns`."""
-    used = [index for index in range(table.width) if index in ends or _is_used(table, index)]
+    used = [index for index in range(table.width) if index in ends or holds_values(table, index)]
     names = distinct_names(
         [table.name(index) or _guessed_name(table, index, ends) for index in range(table.width)]
     )
@@ -140,11 +140,12 @@ def _tell_of_stray_names(names: set[str]) -> None:
         notice("The ids are fractions, so the file may be a table of measurements and no graph.")
 
 
-def _is_used(table: Table, index: int) -> bool:
+def holds_values(table: Table, index: int) -> bool:
+    """Whether a column is more than empty, an arrow between the ends, or the rows' numbers."""
     cells = table.first_cells(index)
     if is_index(table, index):
         return not is_counter(cells)
-    if cells and not table.header and {*cells} in ({"--"}, {"->"}):  # mere punctuation
+    if cells and not table.header and {*cells} in ({"--"}, {"->"}):
         return False
     return bool(cells or table.name(index)) or not table.column(index).missing.all()
 

@@ -18,7 +18,7 @@ UNRIVALLED = 0.05  # the overlap from which no two other columns are preferred t
 
 _SMALL = 20  # integers below it meet in any two columns, whatever those mean
 _MANY_ROWS = 20
-_AMPLE_ROWS = 100
+_AMPLE = 100  # rows or values
 _UNIX_TIMES = range(3 * 10**8, 4 * 10**12)  # in seconds or milliseconds
 
 
@@ -92,7 +92,7 @@ def readings(columns: dict[int, Profile]) -> list[Pair]:
     clear = overlaps[rival].fraction >= 4 * overlaps[leader].fraction
     if clear and len(passed) == 1 and all(end.is_text for end in ends):
         return [rival]
-    explained = all(_is_other_than_end(column, ends) for column in passed)
+    explained = all(_is_other_than_end(column, ends, overlaps[rival]) for column in passed)
     return [rival] if clear and explained else [leader, rival]
 
 
@@ -119,7 +119,7 @@ def numbered_apart(first: Ids, second: Ids, has_values: bool = False) -> bool:
     as often as chance has it. Among vertices of one kind, loops are absent or far more common.
     Bare pairs fit this more easily than rows that have values, so more is asked of them.
     """
-    if is_text(first) or is_text(second) or len(first) < (1 if has_values else _AMPLE_ROWS):
+    if is_text(first) or is_text(second) or len(first) < (1 if has_values else _AMPLE):
         return False
     lowest = int(first.min())
     if lowest not in (0, 1) or second.min() != lowest:
@@ -127,6 +127,8 @@ def numbered_apart(first: Ids, second: Ids, has_values: bool = False) -> bool:
     fewer, more = sorted(int(ids.max()) + 1 - lowest for ids in (first, second))
     if fewer < 2 or more < 1.2 * fewer or fewer > len(first):
         return False
+    if len(first) < _AMPLE and len({*zip(first, second, strict=True)}) < len(first):
+        return False  # nobody rates a film twice
     uses = [np.bincount(ids[ids < lowest + fewer] - lowest, None, fewer) for ids in (first, second)]
     if (
         max(map(np.count_nonzero, uses)) < 0.95 * fewer
@@ -165,10 +167,12 @@ def _challenges(
     return (first.counts and theirs.telling) or (meetings[0] >= 5 and not meetings[1])
 
 
-def _is_other_than_end(column: Profile, ends: list[Profile]) -> bool:
+def _is_other_than_end(column: Profile, ends: list[Profile], theirs: Overlap) -> bool:
     if column.variety == 1 and not column.is_text:
         return False  # it may be the centre of a star
-    few = 2 * column.variety <= max(end.variety for end in ends)
+    # A few hubs beside weights in the range of the ids look like a relation between its ends.
+    beyond_weights = ends[0].is_text or (theirs.shared > _AMPLE and theirs.fraction >= 0.5)
+    few = beyond_weights and 2 * column.variety <= max(end.variety for end in ends)
     return few or column.rises or _holds_times(column) or column.is_text != ends[0].is_text
 
 

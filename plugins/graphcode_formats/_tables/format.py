@@ -59,11 +59,12 @@ class TableFormat(Format):
         self, source: Source, table: Table, ends: Ends, edges: Edges, **declared: Any
     ) -> Graph:
         """`declared` are the arguments of `build_graph` that the file gives outside its table."""
+        two_mode = ends.two_mode or "modes" in declared
         if isinstance(self.vertices, str):
-            if ends.two_mode:
+            if two_mode:
                 raise GraphcodeError("A table of vertices cannot serve two modes. Leave one out.")
             declared |= self._vertex_parts(_named_file(source, self.vertices), edges, source.keep)
-        elif self.vertices is not False and not ends.two_mode:
+        elif self.vertices is not False and not two_mode:
             declared |= self._found_vertices(source, edges)
         graph = table_graph(table, ends, edges, source.keep, **declared)
         if isinstance(table, TypedTable) and {table.column(end).kind for end in ends.columns} == {

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from graphcode_core.protocols import Column, Graph, GraphcodeError, hookimpl, notice
-from graphcode_core.protocols.formats import Format, Match, Source
+from graphcode_core.protocols.formats import Format, Match, Source, build_graph
 from graphcode_formats._integers import integer_block
 from graphcode_formats._json import looks_like_json
 from graphcode_formats._rows import is_count, is_number
@@ -23,6 +25,7 @@ from graphcode_formats.edge_list.writing import edge_list_text
 _SEPARATORS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _NCOL_START = re.compile(r"(?![#%] )\S++ \S++( -?[0-9.]\S*+)?\n")
 _MAX_TRANSPOSED = 100
+_MANY_IDS = 1 << 20  # from which scattered ones are numbered in compiled code
 
 
 @dataclass(frozen=True)
@@ -130,6 +133,7 @@ class EdgeList(TableFormat):
 
     def warm_up(self) -> None:
         integer_block(b"1 2\n", " ", 2, (0, 1))
+        build_graph(np.arange(_MANY_IDS) << 32)
 
     def _dialect(self, extension: str) -> str:
         """The extension, unless options ask for a plain edge list."""

@@ -101,7 +101,7 @@ def tell_of_comments(layout: Layout, ids: Ids) -> None:
 def _is_harmless(fields: list[str], layout: Layout, last_end: int) -> bool:
     """Whether a field of another kind fences the ends off from those that come and go."""
     spaced, numeric = layout.separator == " ", all(map(is_number, fields[: last_end + 1]))
-    if layout.header and (not spaced or len(fields) == 1):
+    if layout.header and (not spaced or len(fields) == 1 or layout.is_own):
         return len(fields) <= max(len(layout.header), layout.usual_width * numeric)
     if numeric and (layout.header or KONECT.match(layout.preamble)):
         return True

@@ -24,7 +24,7 @@ from graphcode_formats._tables.words import named_ends
 from graphcode_formats.edge_list.header import commented_header, count_leading
 
 # A header as a comment, which other programs skip. It says that blanks separate the fields.
-OWN_HEADER = re.compile(r"# (?:\S+ )*?(?:source (?:\S+ )*?target|mode1 mode2)(?: \S+)*+\n")
+OWN_HEADER = re.compile(r"#(?=.*? (?:source|mode1)\s)(?=.*? (?:target|mode2)\s) .*\n")
 
 _NO_COMMENT = re.compile(r"(?!)")
 _HASHTAG = re.compile(r"^[^\s,;]++[ \t,;]#\w", re.MULTILINE)
@@ -45,6 +45,7 @@ class Layout:
     separator: str
     comment: re.Pattern[str]
     header: list[str]
+    is_own: bool  # whether graphcode wrote it, with blanks between the fields
     sample: list[Row]  # the first rows below the header
     usual_width: int
     width: int  # enough for the header and the sample
@@ -73,9 +74,10 @@ def find_layout(
 
     With `needs_names` the first row is a header unless a comment is.
     """
-    if OWN_HEADER.match(text) and comments is not False and not header:
-        separator, header = separator or _own_separator(text), False
-    rewritten = _habit(text, separator)
+    own_names = _own_names(text) if comments is not False and not header else []
+    if own_names and separator in (None, " "):
+        separator, header = " ", False
+    rewritten = str if own_names else _habit(text, separator)
     text = rewritten(text)
     comment = _comment_pattern(text, comments)
     separator = separator or find_separator(text, comment)
@@ -83,8 +85,10 @@ def find_layout(
     if not sample and header is None:
         raise GraphcodeError("The file has no edges: every line is blank or a comment.")
     widths = Counter(len(row.fields) for row in reversed(sample))
-    usual = max(widths, key=lambda count: (count > 1, widths[count]), default=2)
-    names = commented_header(text[: sample[0].offset] if sample else text, separator, usual)
+    usual = len(own_names) or max(widths, key=lambda count: (count > 1, widths[count]), default=2)
+    names = own_names or commented_header(
+        text[: sample[0].offset] if sample else text, separator, usual
+    )
     leading = 0
     if not names or header or (sample and named_ends(sample[0].fields)):
         leading, found = _leading_rows(sample, usual, True if needs_names else header)
@@ -99,7 +103,7 @@ def find_layout(
     if len(names) == usual - 1 and len(sample) > 1 and is_counter([r.fields[0] for r in sample]):
         names = ["", *names]  # R leaves out the name of its column of row names
     widest = max((len(row.fields) for row in sample), default=len(names))
-    if separator == " " and len(names) > widest:  # its names have several words
+    if separator == " " and len(names) > max(widest, usual):  # its names have several words
         names = names[:2] if (0, 1) in named_ends(names) else ["source", "target"]
     return Layout(
         text=text,
@@ -108,6 +112,7 @@ def find_layout(
         separator=separator,
         comment=comment,
         header=names,
+        is_own=bool(own_names),
         sample=sample,
         usual_width=usual,
         width=max(min(widest, usual + _MAX_SURPLUS), len(names), 2),
@@ -116,10 +121,17 @@ def find_layout(
     )
 
 
-def _own_separator(text: str) -> str | None:
-    first = next(rows(text, " "), None)
-    names = text[: text.index("\n")].split()[1:]
-    return " " if first and len(first.fields) == len(names) else None
+def _own_names(text: str) -> list[str]:
+    """The names in a header such as graphcode writes, if the first row fits them."""
+    if not (title := OWN_HEADER.match(text)):
+        return []
+    try:
+        names = next(rows(title[0].removeprefix("#"), " ", _NO_COMMENT)).fields
+        first = next(rows(text, " "), None)
+    except GraphcodeError:
+        return []
+    fits = first is None or len(first.fields) == len(names) or ' ""\n' in text[:HEAD]
+    return names if fits and named_ends(names) else []
 
 
 def _habit(text: str, separator: str | None) -> Callable[[str], str]:

@@ -23,7 +23,7 @@ _SPECIAL = r'["\n\x1a\ufeff]|^(\s|[#%]|//|```|[0-9]+\s+[0-9])|\s\Z|\s[#%](\s|\Z)
 
 
 def edge_list_text(graph: Graph, separator: str, header: bool | None) -> Iterator[str]:
-    commented = separator == " " and not header
+    commented = separator == " " and not header and "\n" not in "".join(graph.edge_columns)
     names = spelled_names(graph, separator)
     named = names.dtype == object
     # In a comment, only the usual names are sure to be known for a header.
@@ -108,5 +108,5 @@ def _spelled(text: str, separator: str) -> str:
 
 def quoted(text: str, separator: str) -> str:
     """A field, in quotes only if it would not come back without."""
-    splits = re.search(r"\s|^[({]|^\Z", text) if separator == " " else separator in text
+    splits = re.search(r"\s|^[({[*]|^\Z", text) if separator == " " else separator in text
     return '"{}"'.format(text.replace('"', '""')) if splits or re.search(_SPECIAL, text) else text
