@@ -19,7 +19,7 @@ from graphcode_formats._tables.table import Table, TypedTable
 from graphcode_formats._tables.writing import EDGE_TABLE
 from graphcode_formats.edge_list import declarations, dialects, doubts
 from graphcode_formats.edge_list.cells import TextTable
-from graphcode_formats.edge_list.layout import OWN_HEADER, Layout, find_layout
+from graphcode_formats.edge_list.layout import Layout, find_layout, own_header
 from graphcode_formats.edge_list.writing import edge_list_text
 
 _SEPARATORS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -61,7 +61,7 @@ class EdgeList(TableFormat):
         if looks_like_json(source.head):
             return Match.FALLBACK
         if name.endswith((".txt", ".csv", ".tsv")):  # these hold matrices too
-            match = Match.NAME if OWN_HEADER.match(source.head) else Match.FALLBACK
+            match = Match.NAME if own_header(source.head) else Match.FALLBACK
         else:
             match = Match.NAME if konect else max(super().match(source), Match.FALLBACK)
         return among_tables(source, match)

@@ -24,8 +24,7 @@ from graphcode_formats._tables.words import named_ends
 from graphcode_formats.edge_list.header import commented_header, count_leading
 
 # A header as a comment, which other programs skip. It says that blanks separate the fields.
-OWN_HEADER = re.compile(r"#(?=.*? (?:source|mode1)\s)(?=.*? (?:target|mode2)\s) .*\n")
-
+_OWN_HEADER = re.compile(r"#(?=.*? (?:source|mode1)\s)(?=.*? (?:target|mode2)\s) .*\n")
 _NO_COMMENT = re.compile(r"(?!)")
 _HASHTAG = re.compile(r"^[^\s,;]++[ \t,;]#\w", re.MULTILINE)
 _MAX_SURPLUS = 8  # columns that only some rows have
@@ -74,7 +73,7 @@ def find_layout(
 
     With `needs_names` the first row is a header unless a comment is.
     """
-    own_names = _own_names(text) if comments is not False and not header else []
+    own_names = own_header(text) if comments is not False and not header else []
     if own_names and separator in (None, " "):
         separator, header = " ", False
     rewritten = str if own_names else _habit(text, separator)
@@ -121,9 +120,9 @@ def find_layout(
     )
 
 
-def _own_names(text: str) -> list[str]:
+def own_header(text: str) -> list[str]:
     """The names in a header such as graphcode writes, if the first row fits them."""
-    if not (title := OWN_HEADER.match(text)):
+    if not (title := _OWN_HEADER.match(text)):
         return []
     try:
         names = next(rows(title[0].removeprefix("#"), " ", _NO_COMMENT)).fields
