@@ -10,7 +10,7 @@ import pandas as pd
 from graphcode_core.protocols import GraphcodeError, PluginError, listed, notice
 from graphcode_core.protocols.tables import Stage, Step, Table
 from graphcode_tables import scores
-from graphcode_tables.prepared import Prepared, prepared
+from graphcode_tables.prepared import Prepared, coarseness, prepared
 from graphcode_tables.signs import cells as cell_signs
 from graphcode_tables.signs import dependence
 from graphcode_tables.steps import shapes
@@ -54,7 +54,7 @@ class Pipeline:
         if self.transform != "log-ratio" and not is_explained:
             is_explained = _advise(cell_signs.parts_of_a_whole, table)
         _advise(dependence.copied_rows, table)
-        table = self._scores(table)
+        table, expansions = self._scores(table)
         if not self.within:
             is_explained |= _advise(dependence.repeated_subjects, table)
         if not self.series:
@@ -62,7 +62,7 @@ class Pipeline:
         if not is_explained:
             _advise(dependence.near_totals, table)
             _advise(dependence.common_factor, table)
-        return prepared(table, latent=self.transform == "auto")
+        return prepared(table, expansions)
 
     def _numbers(self, table: Table) -> Table:
         if self.transpose:
@@ -81,32 +81,39 @@ class Pipeline:
         table = self._added(Stage.NUMBERS, table)
         return Rows(self.missing, keep_sparse=bool(self.columns)).apply(table)
 
-    def _scores(self, table: Table) -> Table:
+    def _scores(self, table: Table) -> tuple[Table, pd.DataFrame | None]:
+        """The table as it is modelled, and the expansions of its levels if they are allowed for."""
         informative = Informative(across_gaps=self.missing == "em")
         if self.transform == "log-ratio":
             table = LogRatio().apply(table)
-        table = informative.apply(table)
-        checked = table
-        # Ranks would bend a trend, so a series is ranked after its fit. Tied columns never are,
-        # since the fit would break the ties of all columns in the same order.
-        tied = tuple(shapes.tied_columns(table)) if self.series else ()
-        smooth = tuple(name for name in table.values if name not in tied) if self.series else ()
-        table = Within().apply(self._normalised(table, spare=smooth))
+        checked, expansions = informative.apply(table), None
         if self.series:
-            table = Series(tuple(self.adjust), self.decimal).apply(table)
-            table = self._normalised(table, spare=tied)
+            adjusted = self._innovations(checked)
         else:
-            table = Adjust(tuple(self.adjust), self.decimal).apply(table)
-        table = self._added(Stage.SCORES, table)
+            scored = self._normalised(checked)
+            adjusted = Adjust(tuple(self.adjust), self.decimal).apply(Within().apply(scored))
+            if self.transform == "auto":
+                expansions = coarseness(scored, adjusted)
+        table = self._added(Stage.SCORES, adjusted)
+        if table.rows_spent > adjusted.rows_spent or not set(table.values) <= set(adjusted.values):
+            expansions = None
         if table is not checked:  # x and log x may have become duplicates
             table = informative.apply(with_enough_rows(table))
         if self.screen:
             table = shapes.Screen().apply(table)
         elif self.transform in ("none", "rank"):
             _advise(_far_from_normal, table)
-        return shapes.Means().apply(table) if self.missing == "mean" else table
+        return shapes.Means().apply(table) if self.missing == "mean" else table, expansions
 
-    def _normalised(self, table: Table, spare: tuple[str, ...]) -> Table:
+    def _innovations(self, table: Table) -> Table:
+        # Ranks would bend a trend, so a series is ranked after its fit. Tied columns are ranked
+        # before, since the fit would break the ties of all columns in the same order.
+        tied = tuple(shapes.tied_columns(table))
+        table = self._normalised(table, spare=tuple(table.values.columns.difference(tied)))
+        table = Series(tuple(self.adjust), self.decimal).apply(Within().apply(table))
+        return self._normalised(table, spare=tied)
+
+    def _normalised(self, table: Table, spare: tuple[str, ...] = ()) -> Table:
         if self.transform == "auto":
             return shapes.NormalScores(spare).apply(table)
         return shapes.Ranks(spare).apply(table) if self.transform == "rank" else table

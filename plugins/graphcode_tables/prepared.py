@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from graphcode_core.protocols.tables import Table
@@ -13,7 +14,7 @@ from graphcode_tables.latent import gaps, levels
 from graphcode_tables.latent.recolouring import recoloured
 from graphcode_tables.scores import Matrix, Samples, correlation_of, standardised
 
-__all__ = ["Completed", "Completion", "Prepared", "prepared", "standardised"]
+__all__ = ["Completed", "Completion", "Prepared", "coarseness", "prepared", "standardised"]
 
 # With fewer rows a column, coarse levels bias a correlation far less than chance does.
 _ROWS_TO_UNCOVER = 2
@@ -89,8 +90,8 @@ class Prepared:
     complete: Completion = field(default_factory=Completion)
 
 
-def prepared(table: Table, latent: bool) -> Prepared:
-    """The table after its last step. If `latent`, tied scores stand for normal variables."""
+def prepared(table: Table, expansions: pd.DataFrame | None) -> Prepared:
+    """The table after its last step. `expansions` is from `coarseness`."""
     parts = table.parts()
     scores = table.values.to_numpy(float, copy=True)
     for rows in parts.values():
@@ -113,24 +114,37 @@ def prepared(table: Table, latent: bool) -> Prepared:
         group=None if table.groups is None else str(table.groups.name),
         labels={name: labels[name] for name in table.values if name in labels},
         complete=Completion(
-            _expansions(list(groups.values())) if latent and not table.rows_spent else None,
-            max(1 - table.rows_spent / len(scores), 0.0),
+            None if expansions is None else expansions.loc[table.values.columns].to_numpy(),
+            _unspent(table),
         ),
     )
 
 
-def _expansions(groups: list[Samples]) -> levels.Expansions | None:
-    """One set for all groups, since a shuffled group has rows of each."""
+def coarseness(scored: Table, adjusted: Table) -> pd.DataFrame | None:
+    """The expansion of each variable, if any has levels that must be allowed for.
+
+    `scored` holds latent normal scores, and `adjusted` what centring and covariates left of them.
+    All groups share the result, since a shuffled group has rows of each.
+    """
+    values = scored.values[adjusted.values.columns]
+    groups = [standardised(values.to_numpy()[rows]) for rows in scored.parts().values()]
     sizes = list(map(len, groups))
-    if min(sizes) < _ROWS_TO_UNCOVER * groups[0].shape[1]:
+    if min(sizes) < _ROWS_TO_UNCOVER * values.shape[1]:
         return None
-    each = [
-        levels.with_causes_as_seen(levels.expansions_of(rows), rows, correlation_of(rows))
-        for rows in groups
-    ]
-    if not any(levels.is_coarse(expansions).any() for expansions in each):
+    each = [levels.with_causes_as_seen(levels.expansions_of(rows), rows) for rows in groups]
+    is_coarse = np.any([levels.is_coarse(expansions) for expansions in each], axis=0)
+    if not is_coarse.any():
         return None
-    return np.average(each, axis=0, weights=sizes)
+    expansions = np.where(is_coarse[:, None], np.average(each, axis=0, weights=sizes), each[0])
+    if adjusted.rows_spent:
+        left = adjusted.values.loc[:, is_coarse].var() / values.loc[:, is_coarse].var()
+        shares = left.to_numpy() / _unspent(adjusted)
+        expansions[is_coarse] = levels.of_residuals(expansions[is_coarse], shares)
+    return pd.DataFrame(expansions, values.columns)
+
+
+def _unspent(table: Table) -> float:
+    return max(len(table.values) - table.rows_spent, 1) / len(table.values)
 
 
 def _subject_numbers(table: Table, lengths: NDArray[np.float64]) -> NDArray[np.intp] | None:

@@ -1,6 +1,7 @@
 """The estimates behind missing cells and coarse levels, against independent references."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import optimize, stats
 
@@ -67,6 +68,21 @@ def test_absent_edges_scatter_as_their_rows_say(spoil):
         partial = scores.unit_diagonal(np.linalg.inv(correlation))
         deviates.append((partial * np.sqrt(pair_rows))[np.triu_indices(8, 2)])
     assert abs(np.mean(deviates)) < 0.2 and 0.8 < np.std(deviates) < 1.3
+
+
+@pytest.mark.parametrize("option", ["adjust", "within"])
+def test_levels_are_still_allowed_for_after_adjusting(option):
+    values, random = normal(markov(6, 0.85), 3000)
+    sites = np.arange(3000) // 50
+    values += 0.7 * random.normal(size=(60, 6))[sites]
+    frame = pd.DataFrame(np.digitize(values, CUTS), columns=list("abcdef")).assign(id=sites)
+
+    def false_evidence(transform):
+        correlation, pair_rows = completed(frame, transform=transform, **{option: ["id"]})
+        partial = scores.unit_diagonal(np.linalg.inv(correlation))
+        return abs(np.diag(partial * np.sqrt(pair_rows), 2).mean())
+
+    assert false_evidence("auto") < false_evidence("rank") / 2
 
 
 def test_two_binary_items_get_their_tetrachoric_correlation():

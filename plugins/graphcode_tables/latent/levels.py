@@ -14,6 +14,7 @@ from graphcode_tables.scores import (
     Matrix,
     Samples,
     Vector,
+    correlation_of,
     density,
     is_tied,
     thresholds,
@@ -31,6 +32,7 @@ _LEAST_SIGNAL = (0.15, 0.8)  # the latent share of the variance in any direction
 # only a few fixed. This power of that part of the loss did best on simulated ordinal tables.
 _NEIGHBOURS_NOISE = 0.6
 _FEWEST_OF_A_CAUSE = 20
+_NOISIEST = 0.5  # share of a residual that is put down to its levels
 _CLEARLY = 3.0  # standard errors
 
 
@@ -57,7 +59,21 @@ def _expansion(column: Vector) -> Vector:
     return np.array(terms)
 
 
-def with_causes_as_seen(expansions: Expansions, scores: Samples, observed: Matrix) -> Expansions:
+def of_residuals(expansions: Expansions, left: Vector) -> Expansions:
+    """The expansions after a regression that has left these shares of the variances.
+
+    It takes from the latent part only, so the noise of the levels is a larger share of the rest.
+    Two columns' noises agree as before if their fitted parts are correlated as their residuals
+    are, and less if those are independent. The higher terms are set halfway between.
+    """
+    noise = np.maximum(1 - expansions[:, 0] ** 2, _RIDGE)
+    growth = np.maximum(np.minimum(1 / left, _NOISIEST / noise), 1)
+    slopes = np.sqrt(1 - noise * growth)
+    higher = expansions[:, 1:] * growth[:, None] ** (1 / 2 - np.arange(2, _TERMS + 1) / 4)
+    return np.column_stack([slopes, higher])
+
+
+def with_causes_as_seen(expansions: Expansions, scores: Samples) -> Expansions:
     """Count as smooth the two-valued columns that act by their value, as sex or a treatment does.
 
     A latent variable behind such a column would imply more correlation among its neighbours
@@ -68,6 +84,7 @@ def with_causes_as_seen(expansions: Expansions, scores: Samples, observed: Matri
     two_valued = (ends | np.isnan(scores)).all(axis=0) & (fewer >= _FEWEST_OF_A_CAUSE)
     if not two_valued.any():
         return expansions
+    observed = correlation_of(scores)
     latent = _pairwise(observed, expansions, len(scores)) - np.eye(len(observed))
     links = latent[two_valued]
     implied = (links**2).sum(axis=1) ** 2 - (links**4).sum(axis=1)

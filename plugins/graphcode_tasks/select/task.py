@@ -27,6 +27,7 @@ from graphcode_core.protocols.tasks import (
     parallel_map,
     resolve,
 )
+from graphcode_tables.names import plain_text
 from graphcode_tables.pipeline import Pipeline, Transform
 from graphcode_tables.reading import read_table
 from graphcode_tables.steps.rows import Missing
@@ -212,7 +213,7 @@ def _as_list(values: Any) -> list[Any]:
 
 
 def _as_texts(values: Any) -> list[str]:
-    return list(map(str, _as_list(values)))
+    return list(map(plain_text, _as_list(values)))
 
 
 def _as_choice(plugin: Plugin) -> PluginChoice:
