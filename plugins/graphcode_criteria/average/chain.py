@@ -18,7 +18,6 @@ from graphcode_criteria.average.evidence import Sampling, evidence_for
 from graphcode_criteria.average.motifs import (
     MotifPrior,
     first_motif_prior,
-    forget_motifs,
     hub_excess,
     hubness,
     learn_motifs,
@@ -38,7 +37,8 @@ from graphcode_criteria.average.neighbourhoods import (
 ROUND = 16  # sweeps between two schedules
 
 # Nats off every pair's log odds. A prior that is fitted to the graphs it draws grows too sure.
-_CAUTION = 0.06
+_CAUTION = 0.09
+_FIRST_PARTNERS = 20
 _FIRST_HURDLE = 1 / 8  # nats a row, so that the strongest edges come first
 _HURDLE_STEP = 3.0
 _BURN_IN_MEMORY = 16.0  # sweeps
@@ -53,7 +53,6 @@ _MULTIPLIER, _MODULUS = 48271, 2**31 - 1  # Park and Miller's generator
 
 class _State(Record):
     random: int
-    sweep: int
     hurdle: float
     memory: float  # how many sweeps the means reach back
     work: int  # about the number of multiplications so far
@@ -91,6 +90,7 @@ class Chain:
         random: np.random.Generator,
     ) -> None:
         size, count = len(moments), math.comb(len(moments), 2)
+        self._sweeps = 0
         self._state = _State(
             random=random.integers(1, _MODULUS),
             motifs=first_motif_prior(size),
@@ -111,29 +111,28 @@ class Chain:
     def work(self) -> int:
         return int(self._state.work)
 
-    def run(self, rounds: int, learns_motifs: bool = True) -> None:
+    def run(self, rounds: int, motif_rate: float = 1.0) -> None:
         for _ in range(rounds):
             self._schedule()
             for _ in range(ROUND // _SWEEPS_A_LESSON):
                 self._sweep(_SWEEPS_A_LESSON)
-                learn_effects(self._state.effects)
-                (learn_motifs if learns_motifs else forget_motifs)(self._state.motifs)
+                _learn(self._state, motif_rate)
 
     def _burn_in(self) -> None:
         state, walk = self._state, self._walk
+        self._pairs.periods[:] = np.where(_closest_pairs(walk.graph.moments), 1, _LONGEST_PERIOD)
         state.hurdle = _FIRST_HURDLE * walk.sampling.freedom
         while state.hurdle > 1:
             self._sweep(1)
-            self._schedule()
             state.hurdle /= _HURDLE_STEP
         state.hurdle, state.effects = 0.0, first_effect_prior(walk.sampling.freedom)
         self._pairs.periods[:] = 1
         self._sweep(1)
-        learn_effects(state.effects)
+        _learn(state, 0.0)
         state.memory = _BURN_IN_MEMORY
-        for learns_motifs in (False, True, True):
+        for motif_rate in (0.0, 1.0, 1.0):
             state.motifs.usual_degree = walk.hubness[walk.graph.degrees].mean()
-            self.run(1, learns_motifs)
+            self.run(1, motif_rate)
         state.memory, self._pairs.spans[:] = math.inf, 0.0
 
     def _schedule(self) -> None:
@@ -147,9 +146,23 @@ class Chain:
         size = len(self._walk.hubness)
         step = max(_PAIRS_A_CALL // size, 1)
         for _ in range(times):
-            self._state.sweep += 1
+            self._sweeps += 1
             for first in range(0, size, step):
-                _sweep(self._walk, first, min(first + step, size), 1 / times)
+                _sweep(self._walk, self._sweeps, first, min(first + step, size), 1 / times)
+
+
+def _closest_pairs(moments: Matrix) -> NDArray[np.bool_]:
+    """Which pairs above the diagonal are among the most correlated of either end."""
+    strengths = np.abs(moments).astype(np.float32)
+    rank = max(len(moments) - 1 - _FIRST_PARTNERS, 0)
+    close = strengths >= np.partition(strengths, rank)[:, [rank]]
+    return (close | close.T)[~np.tri(len(moments), dtype=bool)]
+
+
+@kernel
+def _learn(state: _State, motif_rate: float) -> None:
+    learn_effects(state.effects)
+    learn_motifs(state.motifs, motif_rate)
 
 
 @kernel
@@ -161,14 +174,14 @@ def _join_all(graph: Neighbourhoods, adjacency: NDArray[np.bool_]) -> None:
 
 
 @kernel
-def _sweep(walk: _Walk, first: int, last: int, weight: float) -> None:
+def _sweep(walk: _Walk, sweep: int, first: int, last: int, weight: float) -> None:
     """Redraw the pairs that are due between some vertices and all later ones."""
     size, pairs, state = len(walk.hubness), walk.pairs, walk.state
     pair = first * (2 * size - first - 1) // 2
     for one in range(first, last):
         for other in range(one + 1, size):
             period = np.int64(pairs.periods[pair])
-            if (state.sweep + one + other) & (period - 1) == 0:
+            if (sweep + one + other) & (period - 1) == 0:
                 probability = _redraw(walk, one, other, weight * period)
                 pairs.spans[pair] = min(pairs.spans[pair], state.memory) + period
                 pairs.means[pair] += (probability - pairs.means[pair]) * period / pairs.spans[pair]

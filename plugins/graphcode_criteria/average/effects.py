@@ -95,6 +95,7 @@ def tally_effect(
     sums.squared_errors -= (positive + negative) * explanation.known_variance
 
 
+@compiled
 def learn_effects(prior: EffectPrior) -> None:
     sums, first = prior.sums, max(_FIRST_STRENGTH, _FIRST_CORRELATION * math.sqrt(prior.rows))
     prior.strength = strength = max(_mean(sums.sizes, sums.shares, first), _LEAST_STRENGTH)
@@ -104,8 +105,10 @@ def learn_effects(prior: EffectPrior) -> None:
     prior.outsize = _mean(sums.outsize, sums.usual + sums.outsize, _FIRST_OUTSIZE)
     variance = _mean(sums.outsize_squares, sums.outsize, _FIRST_OUTSIZE_VARIANCE * prior.rows)
     prior.outsize_variance = max(variance, (_LEAST_OUTSIZE_SPREAD * strength) ** 2)
-    prior.sums = EffectSums()
+    sums.usual = sums.positive = sums.outsize = sums.outsize_squares = 0.0
+    sums.shares = sums.sizes = sums.squared_errors = 0.0
 
 
+@compiled(inline=True)
 def _mean(total: float, count: float, first_guess: float) -> float:
     return (total + _PRIOR_EDGES * first_guess) / (count + _PRIOR_EDGES)

@@ -14,7 +14,9 @@ _COUNT = 7
 _CONSTANT, _LARGER_DEGREE = 0, 4  # their places among the motifs
 _FIRST_DEGREE = 2.0  # the mean degree that is expected before the table is seen
 _RIDGE = 0.3
-_SPARSITY = 2.0  # edges' worth of pull toward a sparser graph, which keeps noise free of them
+# Few pairs cannot tell a dense graph from a complete one, so a prior on this many more, none of
+# them edges, leans toward the sparser.
+_ABSENT_PAIRS = 12.0
 _LONGEST_STEP = 1.0
 _LEAST_CURVATURE = 0.25  # as a share of the error, lest one surprise throw the weights far
 
@@ -25,6 +27,7 @@ class MotifPrior(Record):
     weights: Annotated[Matrix, np.float64, _COUNT]
     resting: Annotated[Matrix, np.float64, _COUNT]  # what the ridge pulls them to
     usual_degree: float  # on the scale of `hubness`
+    credence: float  # the share of each probability that is learned from
     gradient: Annotated[Matrix, np.float64, _COUNT]
     curvature: Annotated[Matrix, np.float64, (_COUNT, _COUNT)]
 
@@ -34,6 +37,7 @@ def first_motif_prior(size: int) -> MotifPrior:
     prior = MotifPrior(usual_degree=math.log1p(_FIRST_DEGREE))
     prior.weights[_CONSTANT] = prior.resting[_CONSTANT] = math.log(_FIRST_DEGREE / size)
     prior.weights[_LARGER_DEGREE] = 1.0
+    prior.credence = size**2 / (size**2 + 2 * _ABSENT_PAIRS)
     return prior
 
 
@@ -83,7 +87,7 @@ def prior_log_odds(prior: MotifPrior, motifs: Motifs) -> float:
 @compiled(inline=True)
 def tally_motifs(prior: MotifPrior, motifs: Motifs, probability: float, weight: float) -> None:
     expected = 1 / (1 + math.exp(-prior_log_odds(prior, motifs)))
-    error = probability - expected
+    error = prior.credence * probability - expected
     curvature = weight * max(expected * (1 - expected), _LEAST_CURVATURE * abs(error))
     for which in range(_COUNT):
         prior.gradient[which] += weight * error * motifs[which]
@@ -91,14 +95,31 @@ def tally_motifs(prior: MotifPrior, motifs: Motifs, probability: float, weight: 
             prior.curvature[which, another] += curvature * motifs[which] * motifs[another]
 
 
-def learn_motifs(prior: MotifPrior) -> None:
-    """One Newton step of the logistic regression of the probabilities on the motifs."""
-    prior.gradient[_CONSTANT] -= _SPARSITY
-    gradient = prior.gradient - _RIDGE * (prior.weights - prior.resting)
-    step = np.linalg.solve(prior.curvature + _RIDGE * np.eye(_COUNT), gradient)
-    prior.weights[:] += step / max(1.0, np.abs(step).max() / _LONGEST_STEP)
-    forget_motifs(prior)
+@compiled
+def learn_motifs(prior: MotifPrior, rate: float) -> None:
+    """A Newton step of the logistic regression of the probabilities on the motifs, times `rate`."""
+    for which in range(_COUNT):
+        prior.gradient[which] -= _RIDGE * (prior.weights[which] - prior.resting[which])
+        prior.curvature[which, which] += _RIDGE
+    _solve_in_place(prior.curvature, prior.gradient)
+    longest = _LONGEST_STEP
+    for which in range(_COUNT):
+        longest = max(longest, abs(prior.gradient[which]))
+    for which in range(_COUNT):
+        prior.weights[which] += rate * prior.gradient[which] * _LONGEST_STEP / longest
+        prior.gradient[which] = 0.0
+        for another in range(_COUNT):
+            prior.curvature[which, another] = 0.0
 
 
-def forget_motifs(prior: MotifPrior) -> None:
-    prior.gradient[:] = prior.curvature[:] = 0.0
+@compiled(inline=True)
+def _solve_in_place(matrix: Matrix, vector: Matrix) -> None:
+    """Gauss-Jordan for a positive definite matrix. LAPACK takes seconds to compile against."""
+    for pivot in range(_COUNT):
+        for row in range(_COUNT):
+            ratio = 0.0 if row == pivot else matrix[row, pivot] / matrix[pivot, pivot]
+            vector[row] -= ratio * vector[pivot]
+            for column in range(pivot, _COUNT):
+                matrix[row, column] -= ratio * matrix[pivot, column]
+    for row in range(_COUNT):
+        vector[row] /= matrix[row, row]

@@ -10,18 +10,20 @@ from graphcode_core.protocols import compiled
 
 Matrix = NDArray[np.float64]
 
-_FACTOR_NUMBERS = 16_000_000  # room for all factors, or that of the correlations if it is more
+_FACTOR_NUMBERS = 2_000_000  # in all factors together, which bounds the time of a sweep too
+_ALWAYS_AFFORDABLE = 40
 _ROWS_A_NEIGHBOUR = 1.5
 _SPARE_ROWS = 3
 
 
 class Neighbourhoods(NamedTuple):
-    """A vertex is regressed on as many of its first neighbours as `coefficients` has room for.
+    """Each vertex is regressed on its neighbours, unless it is crowded.
 
-    One with more than that is crowded, and its regression says nothing about further pairs.
+    A crowded vertex has more of them than there is room for. They would leave too little of it
+    to say anything about further pairs, or take too long.
     """
 
-    moments: Matrix  # the correlations, positive definite
+    moments: Matrix  # the correlations, positive definite and with a constant diagonal
     joined: NDArray[np.bool_]
     degrees: NDArray[np.int64]
     members: NDArray[np.int32]  # row v starts with the neighbours of v
@@ -34,7 +36,7 @@ class Neighbourhoods(NamedTuple):
 
 def empty_neighbourhoods(moments: Matrix, freedom: float) -> Neighbourhoods:
     size = len(moments)
-    affordable = math.isqrt(2 * max(_FACTOR_NUMBERS // size, size))
+    affordable = max(math.isqrt(2 * _FACTOR_NUMBERS // size), _ALWAYS_AFFORDABLE)
     room = max(min(size - 1, int((freedom - _SPARE_ROWS) / _ROWS_A_NEIGHBOUR), affordable), 0)
     return Neighbourhoods(
         moments,
@@ -58,7 +60,7 @@ def is_crowded(graph: Neighbourhoods, vertex: int) -> bool:
 def project(graph: Neighbourhoods, vertex: int, column: int, count: int) -> tuple[float, float]:
     """A column's variance and its covariance with a vertex, given its first `count` neighbours."""
     moments, projected = graph.moments, graph.projected
-    variance, covariance = moments[column, column], moments[column, vertex]
+    variance, covariance = moments[0, 0], moments[column, vertex]
     for place in range(count):
         start = _row_start(place)
         value = moments[column, graph.members[vertex, place]]
@@ -84,20 +86,23 @@ def join(graph: Neighbourhoods, one: int, other: int) -> None:
 
 @compiled
 def part(graph: Neighbourhoods, one: int, other: int) -> None:
-    room = len(graph.projected)
     for vertex, neighbour in ((one, other), (other, one)):
         place, degree = 0, graph.degrees[vertex]
         while graph.members[vertex, place] != neighbour:
             place += 1
         for later in range(place + 1, degree):
             graph.members[vertex, later - 1] = graph.members[vertex, later]
+        was_crowded = is_crowded(graph, vertex)
         graph.joined[vertex, neighbour] = False
         graph.degrees[vertex] -= 1
-        if place < room:
-            _shrink_factor(graph, vertex, place, min(degree, room))
-            if degree > room:
-                _extend_factor(graph, vertex, room - 1)
-            _solve(graph, vertex, min(degree - 1, room))
+        if is_crowded(graph, vertex):
+            continue
+        if was_crowded:
+            for member in range(degree - 1):
+                _extend_factor(graph, vertex, member)
+        else:
+            _shrink_factor(graph, vertex, place, degree)
+        _solve(graph, vertex, degree - 1)
 
 
 @compiled(inline=True)
@@ -138,7 +143,7 @@ def _shrink_factor(graph: Neighbourhoods, vertex: int, place: int, count: int) -
 
 @compiled
 def _solve(graph: Neighbourhoods, vertex: int, count: int) -> None:
-    coefficients, residual = graph.coefficients, graph.moments[vertex, vertex]
+    coefficients, residual = graph.coefficients, graph.moments[0, 0]
     for place in range(count):
         coefficients[vertex, place] = loading = graph.loadings[vertex, place]
         residual -= loading * loading

@@ -152,6 +152,7 @@ def _why_empty(names: tuple[str, ...], rows: Completed, near_misses: list[Edge])
     correlations = np.triu(rows.values.T @ rows.values / count, 1)
     one, other = np.unravel_index(abs(correlations).argmax(), correlations.shape)
     deviations = NormalDist().inv_cdf(1 - LEVEL / 2 / math.comb(size, 2))
+    count = count if rows.pair_rows is None else round(rows.pair_rows[one, other])
     chance = math.tanh(deviations / math.sqrt(max(count - _FISHER_ROWS, 1)))
     if abs(correlations[one, other]) > chance:
         reason = "but too few rows bear it out, as with rare values, outliers or missing cells."
@@ -161,7 +162,6 @@ def _why_empty(names: tuple[str, ...], rows: Completed, near_misses: list[Edge])
             "Weak dependencies need more rows."
         )
     return (
-        f"No edge was selected: none improves the fit by enough to pay for itself. The strongest "
-        f"correlation is {correlations[one, other]:.2f}, of {names[one]} and {names[other]}, "
-        f"{reason}"
+        f"No edge was selected. The strongest correlation is {correlations[one, other]:.2f}, "
+        f"of {names[one]} and {names[other]}, {reason}"
     )
