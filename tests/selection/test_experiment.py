@@ -18,7 +18,12 @@ SMALL = {"models": ["cycle", "er"], "sizes": [(12, 40)], "coders": ["iid"]}
 
 
 @pytest.mark.parametrize(
-    ("model", "edges"), [("cycle", 100), ("ar1", 99), ("er", 99), ("hub", 185), ("noise", 0)]
+    ("model", "edges"),
+    {
+        **{"cycle": 100, "ar1": 99, "er": 99, "hub": 185, "noise": 0, "tree": 99, "grid": 180},
+        **{"scale-free": 196, "small-world": 200, "stars": 90, "cliques": 200, "clusters": 158},
+        "random": 200,
+    }.items(),
 )
 def test_models_have_the_expected_number_of_edges(model, edges):
     counts = [len(draw(model, 100, 1, seed).graph.edges) for seed in range(20)]

@@ -2,6 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import multivariate_normal
+from sklearn.covariance import EmpiricalCovariance
 from sklearn.model_selection import GridSearchCV
 from sklearn.utils.estimator_checks import check_estimator
 
@@ -35,6 +36,22 @@ def test_exports_keep_names_and_signed_weights():
         (edge.source_vertex["name"], edge.target_vertex["name"]): edge["partial_correlation"]
         for edge in model.to_igraph().es
     }
+
+
+def test_it_stands_in_for_a_covariance_estimator():
+    model, peer = GraphicalModelMDL().fit(FRAME), EmpiricalCovariance().fit(FRAME)
+    np.testing.assert_allclose(model.get_precision(), peer.get_precision(), atol=0.01)
+    assert model.error_norm(np.eye(4)) == pytest.approx(peer.error_norm(np.eye(4)), rel=0.01)
+    assert model.to_networkx().edges["a", "b"]["probability"] == model.probabilities_[0, 1] > 0.99
+
+
+def test_the_random_state_is_a_number_or_a_generator():
+    def probabilities(**options):
+        return GraphicalModelMDL(**options).fit(FRAME[:30]).probabilities_.tolist()
+
+    assert probabilities(random_state=3) == probabilities(seed=3) != probabilities()
+    first, second = (probabilities(random_state=np.random.RandomState(1)) for _ in range(2))
+    assert first == second != probabilities()
 
 
 def test_a_grid_search_can_tune_it():

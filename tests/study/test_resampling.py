@@ -63,6 +63,29 @@ def test_the_bits_are_those_of_a_two_part_code(two_groups):
     assert study.comparison.separate_bits == pytest.approx(expected, abs=0.1)
 
 
+def test_a_shuffle_keeps_a_subjects_rows_together_and_pairs_paired():
+    subjects = np.repeat([0, 1, 2, 3, 0, 1, 4, 5], 2)
+    labels, random = np.repeat([0, 1], 8), np.random.default_rng(0)
+    deals = np.array([groups._shuffled_labels(subjects, labels, random) for _ in range(400)])
+    assert (deals[:, ::2] == deals[:, 1::2]).all()
+    blocks = deals[:, ::2]
+    assert (blocks[:, :2] != blocks[:, 4:6]).all() and (blocks.sum(axis=1) == 4).all()
+    assert len(np.unique(blocks, axis=0)) == 2 * 2 * 6
+
+
+def test_halves_take_whole_subjects():
+    # Each subject has a slope of its own, so the mean slope is far less sure than 800 rows suggest.
+    random, subjects = np.random.default_rng(0), np.repeat(np.arange(16), 50)
+    cause, noise = random.normal(size=(2, 800))
+    effect = np.linspace(-0.4, 1.6, 16)[subjects] * cause + noise
+    frame = pd.DataFrame({"who": [f"s{each}" for each in subjects], "a": cause, "b": effect})
+    by_subject, by_row = (
+        select(frame, bootstrap=40, **options, **QUICK).networks[0].edges[0]
+        for options in ({"within": "who"}, {"exclude": "who"})
+    )
+    assert by_subject.upper - by_subject.lower > 1.8 * (by_row.upper - by_row.lower)
+
+
 def test_three_groups(two_groups, chain):
     frame = pd.concat([two_groups, chain(seed=2).assign(arm="z")])
     edges = select(frame, group="arm", **QUICK).to_pandas()

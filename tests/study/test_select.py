@@ -6,6 +6,7 @@ import networkx
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import pearsonr
 from typer.testing import CliRunner
 
 from graphcode_core import registry
@@ -68,6 +69,32 @@ def test_the_files_agree_and_repeat_the_run(two_groups, tmp_path):
         totals = [each["graph_bits"] + each["data_bits"] for each in network["candidates"]]
         assert network["chosen"]["score"] == pytest.approx(min(totals))
     assert select(result["source"], **result["options"]).to_dict() == result | {"files": []}
+
+
+def test_probabilities_and_matrices_are_written(chain, tmp_path):
+    frame = chain(200)
+    frame["f"] = chain(200, "abcdef", weight=0)["f"] + 0.13 * chain(200, weight=0)["e"]
+    study = select(frame, tmp_path, reports=[], fdr=0.01)
+    edges, missed = (pd.read_csv(tmp_path / name) for name in ("edges.csv", "near_misses.csv"))
+    weights, chances = (
+        pd.read_csv(tmp_path / name, index_col=0) for name in ("weights.csv", "probabilities.csv")
+    )
+    assert len(edges) == 4 == np.count_nonzero(weights) / 2
+    assert [missed.source[0], missed.target[0]] == ["e", "f"] and missed.partial_correlation[0] > 0
+    for edge in edges.itertuples():
+        assert weights.loc[edge.target, edge.source] == pytest.approx(edge.partial_correlation)
+        assert chances.loc[edge.target, edge.source] == round(edge.probability, 4)
+    assert networkx.read_graphml(tmp_path / "graph.graphml").edges["a", "b"]["probability"] > 0.99
+    [network] = study.networks
+    assert network.expected_influence == pytest.approx(weights.sum().to_dict())
+    assert network.predictability["a"] == pytest.approx(frame["a"].corr(frame["b"]) ** 2, abs=1e-3)
+
+
+def test_an_interval_is_that_of_scipy(chain):
+    frame = chain(100, "ab")
+    [edge] = select(frame).networks[0].edges
+    expected = pearsonr(frame["a"], frame["b"]).confidence_interval()
+    assert edge.interval == pytest.approx(expected, abs=1e-3)
 
 
 def test_names_stay_text(chain, tmp_path):
@@ -133,7 +160,17 @@ def test_another_report_and_its_failure(chain, tmp_path):
 def test_the_command(two_groups, tmp_path):
     app = application(["select"])
     text = two_groups.to_csv(index=False, sep=";", decimal=",")
-    arguments = ["select", "-", "--group", "arm", "--exclude", "a", "--estimator", "glasso", "--no-report"]
+    arguments = [
+        "select",
+        "-",
+        "--group",
+        "arm",
+        "--exclude",
+        "a",
+        "--estimator",
+        "glasso",
+        "--no-report",
+    ]
     ran = CliRunner().invoke(app, [*arguments, "-o", str(tmp_path), "--json"], input=text)
     result = json.loads(ran.stdout)
     assert result["variables"] == list("bcde") and len(result["files"]) == 4
