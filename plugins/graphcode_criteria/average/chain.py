@@ -36,8 +36,8 @@ from graphcode_criteria.average.neighbourhoods import (
 
 ROUND = 16  # sweeps between two schedules
 
-# Nats off every pair's log odds. A prior that is fitted to the graphs it draws grows too sure.
-_CAUTION = 0.09
+# Nats off the log odds that are reported: a prior fitted to the graphs it draws is too sure.
+_CAUTION = 0.3
 _FIRST_PARTNERS = 20
 _FIRST_HURDLE = 1 / 8  # nats a row, so that the strongest edges come first
 _HURDLE_STEP = 3.0
@@ -196,7 +196,7 @@ def _redraw(walk: _Walk, one: int, other: int, weight: float) -> float:
     log_odds = _log_odds(walk, one, other, weight)
     if _uniform(walk.state) * (1 + math.exp(walk.state.hurdle - log_odds)) < 1:
         join(walk.graph, one, other)
-    return 1 / (1 + math.exp(-log_odds))
+    return 1 / (1 + math.exp(_CAUTION - log_odds))
 
 
 @compiled(inline=True)
@@ -228,7 +228,7 @@ def _log_odds(walk: _Walk, one: int, other: int, weight: float) -> float:
     motifs = motifs_of(graph, walk.hubness, state.motifs, one, other)
     evidence = evidence_for(graph, walk.sampling, one, other)
     explanation = explain(state.effects, evidence, hub_excess(motifs))
-    log_odds = prior_log_odds(state.motifs, motifs) + explanation.log_factor - _CAUTION
+    log_odds = prior_log_odds(state.motifs, motifs) + explanation.log_factor
     log_odds = max(log_odds, -_LARGEST_LOG_ODDS)
     probability = 1 / (1 + math.exp(-log_odds))
     tally_motifs(state.motifs, motifs, probability, weight)
