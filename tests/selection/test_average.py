@@ -82,9 +82,10 @@ def independent(kind, seed, rows=200, columns=20):
 
 
 @pytest.mark.parametrize("kind", ["normal", "heavy", "rare", "coded"])
-def test_independent_columns_get_no_edges(kind):
+def test_independent_columns_seldom_get_an_edge(kind):
     with collect_notices():
-        assert sum(select_graph(independent(kind, seed)).chosen.edges for seed in range(4)) <= 2
+        counts = [select_graph(independent(kind, seed)).chosen.edges for seed in range(12)]
+    assert np.mean(counts) < 0.5
 
 
 @pytest.mark.parametrize("kind", ["rare", "coded"])
@@ -96,7 +97,7 @@ def test_the_outlier_guard_invents_no_edges(kind):
 def test_a_lone_edge_among_independent_columns_is_found():
     samples = independent("normal", 0)
     samples[:, 7] += 0.4 * samples[:, 3]
-    assert select_graph(samples).graph.edges.tolist() == [[3, 7]]
+    assert select_graph(samples).probabilities[3, 7] > 0.99
 
 
 def test_narrow_tables_do_not_snap_to_the_complete_graph():

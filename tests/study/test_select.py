@@ -73,7 +73,7 @@ def test_the_files_agree_and_repeat_the_run(two_groups, tmp_path):
 
 def test_probabilities_and_matrices_are_written(chain, tmp_path):
     frame = chain(200)
-    frame["f"] = chain(200, "abcdef", weight=0)["f"] + 0.13 * chain(200, weight=0)["e"]
+    frame["f"] = chain(200, "abcdef", weight=0)["f"] + 0.1 * chain(200, weight=0)["e"]
     study = select(frame, tmp_path, reports=[], fdr=0.01)
     edges, missed = (pd.read_csv(tmp_path / name) for name in ("edges.csv", "near_misses.csv"))
     weights, chances = (

@@ -17,6 +17,7 @@ _RIDGE = 0.3
 # Few pairs cannot tell a dense graph from a complete one, so a prior on this many more, none of
 # them edges, leans toward the sparser.
 _ABSENT_PAIRS = 12.0
+_LUCKY_EDGES = 1.0  # are not learned from, or the luckiest pair in noise would make room for more
 _LONGEST_STEP = 1.0
 _LEAST_CURVATURE = 0.25  # as a share of the error, lest one surprise throw the weights far
 
@@ -98,6 +99,7 @@ def tally_motifs(prior: MotifPrior, motifs: Motifs, probability: float, weight: 
 @compiled
 def learn_motifs(prior: MotifPrior, rate: float) -> None:
     """A Newton step of the logistic regression of the probabilities on the motifs, times `rate`."""
+    prior.gradient[_CONSTANT] -= prior.credence * _LUCKY_EDGES
     for which in range(_COUNT):
         prior.gradient[which] -= _RIDGE * (prior.weights[which] - prior.resting[which])
         prior.curvature[which, which] += _RIDGE
