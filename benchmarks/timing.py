@@ -57,30 +57,30 @@ def _run_general(graph: gc.Graph, coder: str) -> Run:
     chunks = np.array_split(graph.edges, len(graph.edges) // 10_000 + 1)
     text = b"".join(b"%d %d\n" * len(chunk) % tuple(chunk.ravel().tolist()) for chunk in chunks)
     compress, decompress = GENERAL[coder]
-    before = _peak()
-    data, encode = _timed(compress, text)
-    restored, decode = _timed(decompress, data)
+    before = peak_memory()
+    data, encode = timed(compress, text)
+    restored, decode = timed(decompress, data)
     assert restored == text
-    return Run(8 * len(data), encode, decode, _peak(), _peak() - before)
+    return Run(8 * len(data), encode, decode, peak_memory(), peak_memory() - before)
 
 
 def _run_ours(graph: gc.Graph, coder: str) -> Run:
     warm_up([coder])  # a fork's first touch of each inherited page is slow
-    before = _peak()
-    packed, encode = _timed(partial(gc.compress, coder=coder, drop_loops=True), graph)
-    restored, decode = _timed(gc.decompress, packed.data)
-    peak = _peak()
+    before = peak_memory()
+    packed, encode = timed(partial(gc.compress, coder=coder, drop_loops=True), graph)
+    restored, decode = timed(gc.decompress, packed.data)
+    peak = peak_memory()
     assert restored.vertices == graph.vertices
     assert np.array_equal(gc.Graph(graph.vertices, packed.order[restored.edges]).edges, graph.edges)
     return Run(8 * len(packed.data), encode, decode, peak, peak - before)
 
 
-def _timed(function: Callable[[Any], Any], argument: Any) -> tuple[Any, float]:
+def timed(function: Callable[[Any], Any], argument: Any) -> tuple[Any, float]:
     start = time.perf_counter()
     return function(argument), time.perf_counter() - start
 
 
-def _peak() -> int:
+def peak_memory() -> int:
     unit = 1 if sys.platform == "darwin" else 1024
     return unit * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 

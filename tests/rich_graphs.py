@@ -71,16 +71,27 @@ def random_graph(seed, vertices=25, records=90, most_columns=14):
     )
 
 
-def conversations(seed, vertices, records, pauses=(0, 1, 5, 600)):
+def conversations(seed, vertices, records):
     """A log of messages, most of which answer the one before."""
     random = np.random.default_rng(seed)
     pairs = [(0, 1)]
     while len(pairs) < records:
         fresh = (vertices * random.random(2) ** 4).astype(int).tolist()
         pairs.append(pairs[-1][::-1] if random.random() < 0.7 else fresh)
-    times = np.cumsum(random.choice(pauses, records))
+    times = np.cumsum(random.choice([0, 1, 5, 600], records))
     columns = {"time": times, "length": random.integers(3, size=records)}
     return Graph(vertices, pairs, directed=True, repeats=True, edge_columns=columns)
+
+
+def contacts(seed, vertices, ticks):
+    """A log of who is near whom, in which a contact lasts for several ticks."""
+    random, near, rows = np.random.default_rng(seed), [], []
+    for tick in range(ticks):
+        near = [pair for pair in near if random.random() < 0.8]
+        near += (vertices * random.random((3, 2)) ** 3).astype(int).tolist()
+        rows += [(*pair, 20 * tick) for pair in near]
+    table = np.array(rows)
+    return Graph(vertices, table[:, :2], repeats=True, edge_columns={"time": table[:, 2]})
 
 
 def cells(columns, count):

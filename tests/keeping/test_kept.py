@@ -16,7 +16,7 @@ from graphcode_core import (
 )
 from graphcode_core.coding.container import unpack
 from graphcode_sections.names import texts
-from rich_graphs import contents, conversations, random_graph
+from rich_graphs import contacts, contents, conversations, random_graph
 
 pytestmark = pytest.mark.bounds
 WORDS = ("names", "directions", "repeats", "weights", "attributes")
@@ -66,9 +66,8 @@ def test_the_graphs_of_a_collection_may_differ_in_all(keep):
         assert keep != "all" or back.vertex_names() == [graph.vertex_names()[v] for v in order]
 
 
-@pytest.mark.parametrize("pauses", [(1, 5, 600), (0, 0, 0, 0, 0, 0, 0, 20)])
-def test_a_log_is_coded_in_the_order_of_time(pauses):
-    graph = conversations(0, 700, 3000, pauses)
+@pytest.mark.parametrize("graph", [conversations(0, 700, 3000), contacts(0, 500, 200)])
+def test_a_log_is_coded_in_the_order_of_time(graph):
     packed = round_trip(graph)
     assert (np.diff(decompress(packed.data).edge_columns["time"].values) >= 0).all()
     shuffled = np.random.default_rng(0).permutation(graph.edge_columns["time"].values)

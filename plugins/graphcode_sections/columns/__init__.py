@@ -1,7 +1,7 @@
 """Weights and attributes: each column of the edges or vertices is a section of its own."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -53,8 +53,10 @@ class Attributes(Section):
     name, needs, stage, skippable = "attributes", ("attributes",), 70, True
     vertex: str | None = None
     edge: str | None = None
+    _is_first: bool = True  # decoding stops before all attributes or none, so one checkpoint does
 
     def __post_init__(self) -> None:
+        vars(self)["skippable"] = self._is_first
         if self.edge == KEY_COLUMN:  # it tells parallel edges apart, and so goes with them
             vars(self)["needs"] = ("repeats",)
 
@@ -71,14 +73,13 @@ class Attributes(Section):
         return None if first is None else np.argsort(symbolised(first)[1], kind="stable")
 
     def plan(self, parts: Sequence[Part]) -> list[Section]:
-        planned: list[Section] = [
-            Attributes(vertex=name) for name in _uncoded(parts, "vertex_columns")
-        ]
-        planned += [Attributes(edge=name) for name in _uncoded(parts, "edge_columns")]
-        has_rest = _uncoded(parts, "graph_columns") or any(
-            graph.end_columns for graph in sources_of(parts)
-        )
-        return [*planned, Attributes()] if has_rest else planned
+        edges = _uncoded(parts, "edge_columns")
+        planned = [Attributes(vertex=name) for name in _uncoded(parts, "vertex_columns")]
+        planned += [Attributes(edge=name) for name in edges if name != KEY_COLUMN]
+        if _uncoded(parts, "graph_columns") or any(each.end_columns for each in sources_of(parts)):
+            planned.append(Attributes())
+        keys = [Attributes(edge=KEY_COLUMN)] if KEY_COLUMN in edges else []
+        return [*keys, *planned[:1], *(replace(each, _is_first=False) for each in planned[1:])]
 
     def code(
         self, channel: Channel, parts: Sequence[Part], statistics: dict[str, Any]

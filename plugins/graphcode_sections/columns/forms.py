@@ -106,7 +106,8 @@ class EdgeRows(NamedTuple):
         near, far = _sharing(ends[1:], ends[:-1]), _sharing(ends, np.roll(ends, len(ends) // 2, 0))
         if near < 2 * far + len(ends) // 50:
             return False
-        sample = slice(_TRIAL_ROWS)
+        # The records among the lowest vertices still answer each other, and are still neighbours.
+        sample = np.sort(np.argsort(self.table.records.max(axis=1), kind="stable")[:_TRIAL_ROWS])
         helpers = [helper.take(sample) for helper in self.helpers]
         trial = self._replace(table=self.table.take(sample), helpers=helpers, memory=Memory({}))
         alphabet, symbols = symbolised(column.take(sample))

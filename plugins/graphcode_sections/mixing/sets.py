@@ -15,7 +15,7 @@ Floats = NDArray[np.float64]
 _MOST_DIGITS = 18  # of a number in a text
 _FEWEST_NUMBERED = 3
 _MOST_PLACES = 22  # the powers of ten up to this are exact as floats
-_TOO_PRECISE = 1e15
+_SINGLE_DIGITS, _TOO_PRECISE = 1e8, 1e15
 # The forms of a float: 0 to 44 are decimals with -22 to 22 places, and then come these.
 _SINGLE, _DOUBLE, _FORMS = range(2 * _MOST_PLACES + 1, 2 * _MOST_PLACES + 4)
 _SINGLE_ZEROS = 29  # the bits that a double has more
@@ -90,6 +90,8 @@ def _in_decimal(form: int, floats: Floats) -> tuple[NDArray[np.bool_], Int64s]:
     with np.errstate(all="ignore"):
         rounded = np.rint(_shifted(floats, places))
         fits = (_shifted(rounded, -places) == floats) & (np.abs(rounded) < _TOO_PRECISE)
+    # A float of single precision that needs many digits has them by chance.
+    fits[fits] = (np.abs(rounded[fits]) < _SINGLE_DIGITS) | ~_in_binary(_SINGLE, floats[fits])[0]
     fits[fits] = rounded[fits].astype(np.int64) % 10 != 0
     digits = rounded[fits].astype(np.int64)
     return fits, digits - digits // 10 - 1  # the multiples of ten take no numbers

@@ -1,7 +1,7 @@
 """Which label each decoded vertex has: a permutation of 0 to n - 1, in at most log2 n! bits.
 
 Vertices are visited breadth first, and each label is coded by its rank among those unused.
-The encoder picks the shortest of three methods:
+The encoder picks the one of three methods that is shortest on the first 32,768 vertices:
 
 - plain: every rank is as likely as any other.
 - ties: a pivot has the least label of its cell, and a larger one than earlier pivots from it.
@@ -88,24 +88,25 @@ def encode_labels(channel: Channel, graph: Graph, ties: Numbers, labels: Numbers
     lists, labels = adjacency(graph), labels.astype(np.int32)
 
     def length(method: int) -> tuple[int, int]:
-        trial = encoder(16 * graph.vertices + 64)
-        _code_labels(trial, lists, ties, labels, method)
+        trial = encoder(16 * _STRIDE + 64)
+        _code_labels(trial, lists, ties, labels, method, min(len(labels), _STRIDE))
         return trial.state.position, -trial.state.width
 
     method = code_uniform(channel, min((_PLAIN, _TIES, _LOCAL), key=length), 3)
-    _code_labels(channel, lists, ties, labels, method)
+    _code_labels(channel, lists, ties, labels, method, len(labels))
 
 
 def decode_labels(channel: Channel, graph: Graph, ties: Numbers) -> Numbers:
     """The label of each vertex of a decoded graph."""
     labels = np.zeros(graph.vertices, np.int32)
-    _code_labels(channel, adjacency(graph), ties, labels, code_uniform(channel, 0, 3))
+    _code_labels(channel, adjacency(graph), ties, labels, code_uniform(channel, 0, 3), len(labels))
     return labels
 
 
 def _code_labels(
-    channel: Channel, lists: Adjacency, ties: Numbers, labels: Numbers, method: int
+    channel: Channel, lists: Adjacency, ties: Numbers, labels: Numbers, method: int, stop: int
 ) -> None:
+    """Code the first `stop` labels of the search."""
     count = len(labels)
     vertices = np.full((count, len(_VERTEX.descr)), _NONE, np.int32).view(_VERTEX).ravel()
     vertices["labelled"] = 0
@@ -133,9 +134,9 @@ def _code_labels(
         np.zeros(_SOURCES),
     )
     _find_ties(walk)
-    with progress("Labels", count) as report:
-        while walk.state.done < count:
-            _code_some(channel, walk, mixture, min(walk.state.done + _STRIDE, count))
+    with progress("Labels", stop) as report:
+        while walk.state.done < stop:
+            _code_some(channel, walk, mixture, min(walk.state.done + _STRIDE, stop))
             report(walk.state.done)
 
 
