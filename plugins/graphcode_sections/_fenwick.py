@@ -20,7 +20,7 @@ def new_sums(counts: NDArray[Any]) -> Sums:
 @compiled
 def sum_before(sums: Sums, item: int) -> int:
     """The counts of all the items below this one."""
-    total = np.int64(0)
+    total = 0
     while item > 0:
         total += sums[item]
         item &= item - 1
@@ -30,7 +30,7 @@ def sum_before(sums: Sums, item: int) -> int:
 @compiled
 def item_at(sums: Sums, slot: int) -> int:
     """The item that a slot falls to, if each in turn has as many slots as its count."""
-    item, step = np.int64(0), 1
+    item, step = 0, 1
     while 2 * step < len(sums):
         step *= 2
     while step > 0:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from graphcode_core.protocols import Column, hookimpl
 from graphcode_core.protocols.coders import Channel
@@ -33,16 +34,15 @@ class Modes(Section):
         empty, memory = Column("boolean", []), Memory(statistics)
         modes = code_vertex_values(channel, having, column, empty, sides, memory).values
         shares = zip(union.graphs, pieces(union.sizes), strict=True)
-        return with_replaced(
-            parts, chosen, [graph.replace(modes=modes[own]) for graph, own in shares]
-        )
+        known = [graph.replace(modes=modes[own]) for graph, own in shares]
+        return with_replaced(parts, chosen, known)
 
 
 def _lacks(part: Part) -> bool:
     return part.source is not None and part.source.modes is not None and part.known.modes is None
 
 
-def _sides(union: Union) -> Any:
+def _sides(union: Union) -> NDArray[np.bool_]:
     """Whether each vertex is an odd number of steps from the lowest of its component.
 
     In two copies of the vertices, let every edge cross over. The copies of a vertex then lie in

@@ -1,11 +1,12 @@
 """Repeated edges: how many records each pair of ends has."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from graphcode_core.protocols import Column, check_limit, hookimpl
+from graphcode_core.protocols import Column, Graph, check_limit, hookimpl
 from graphcode_core.protocols.coders import Channel
 from graphcode_core.protocols.sections import Part, Section
 from graphcode_sections._union import (
@@ -19,7 +20,7 @@ from graphcode_sections._union import (
 from graphcode_sections.columns.clues import edge_clues
 from graphcode_sections.columns.tables import edge_table
 from graphcode_sections.columns.values import Rows
-from graphcode_sections.mixing.integers import code_size, require
+from graphcode_sections.mixing.integers import Int64s, code_size, require
 from graphcode_sections.mixing.training import Memory
 
 
@@ -42,22 +43,19 @@ class Repeats(Section):
         total = code_size(channel, sum(len(source.records) for source in sources))
         check_limit("edges", total)
         table = edge_table(union)
-        rows = Rows(
-            Column("integer", []),
-            len(table.records),
-            lambda _: edge_clues(table),
-            Memory(statistics),
-        )
+        clues, memory = partial(edge_clues, table), Memory(statistics)
+        rows = Rows(Column("integer", []), len(table.records), clues, (), memory)
         copies = rows.code(channel, counts).values
         require(((copies > 0) & (copies <= total)).all() and copies.sum() == total)
         shares = pieces([len(graph.records) for graph in union.graphs])
         known = [
-            graph.with_rows(np.repeat(np.arange(len(graph.records)), copies[share])).replace(
-                repeats=True
-            )
-            for graph, share in zip(union.graphs, shares, strict=True)
+            _repeated(graph, copies[own]) for graph, own in zip(union.graphs, shares, strict=True)
         ]
         return with_replaced(parts, chosen, known)
+
+
+def _repeated(graph: Graph, copies: Int64s) -> Graph:
+    return graph.with_rows(np.repeat(np.arange(len(copies)), copies)).replace(repeats=True)
 
 
 def _lacks(part: Part) -> bool:

@@ -62,10 +62,8 @@ class Attributes(Section):
 
     def warm_up(self) -> None:
         """Small graphs never have a log."""
-        one = np.ones(1, np.int64)
-        code_log(
-            encoder(64), np.zeros((1, 2), np.int32), one, (one, np.ones(1)), one - 1, Memory({})
-        )
+        loop, one = np.zeros((1, 2), np.int32), np.ones(1, np.int64)
+        code_log(encoder(64), loop, one, (one, np.ones(1)), one - 1, Memory({}))
 
     def arrange(self, graph: Graph) -> NDArray[np.integer] | None:
         """By the first column, so that of vertices that look alike, the least value comes first."""
@@ -116,10 +114,8 @@ def _code_end_columns(channel: Channel, parts: Sequence[Part]) -> list[Part]:
     counts = code_each(channel, list(map(len, ends)), len(parts))
     names = code_texts(channel, [name for items in ends for name, _ in items])
     require(sum(counts) == len(names))
-    places = [
-        code_size(channel, place)
-        for place in [place for items in ends for _, place in items] or [0] * len(names)
-    ]
+    places = [place for items in ends for _, place in items] or [0] * len(names)
+    places = [code_size(channel, place) for place in places]
     items = list(zip(names, places, strict=True))
     return [
         part.knowing(part.known.replace(end_columns=dict(items[share]))) if count else part

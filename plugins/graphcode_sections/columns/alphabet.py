@@ -38,9 +38,8 @@ class Alphabet(NamedTuple):
 
     def column(self, symbols: Int32s, echo: Column | None = None) -> Column:
         """The column that some symbols stand for."""
-        table = self.values.spread(
-            np.arange(len(self.values)) + FIRST_VALUE, len(self.prior.counts)
-        )
+        size = len(self.prior.counts)
+        table = self.values.spread(np.arange(FIRST_VALUE, size), size)
         if echo is None:
             return table.take(symbols)
         rows = np.where(symbols == ECHO, len(table) + np.arange(len(symbols)), symbols)
@@ -52,9 +51,12 @@ def stacked(columns: Sequence[Column]) -> Column:
     if len(columns) == 1:
         return columns[0]
     values = np.concatenate([column.values for column in columns])
-    return replace(
-        columns[0], values=values, missing=np.concatenate([column.missing for column in columns])
-    )
+    missing = np.concatenate([column.missing for column in columns])
+    return replace(columns[0], values=values, missing=missing)
+
+
+def _filled(column: Column, values: Any) -> Column:
+    return Column(column.kind, values, None, column.dtype, column.is_weight)
 
 
 def code_type(channel: Channel, column: Column | None) -> Column:
@@ -72,28 +74,25 @@ def symbolised(column: Column, echo: Column | None = None) -> tuple[Alphabet, In
     if echo is not None:
         symbols[plain & (column.values == echo.values)] = ECHO
         plain &= symbols != ECHO
-    values, ranks = _distinct(column if plain.all() else column.take(plain))
+    ranks = _ranks(column if plain.all() else column.take(plain))
     symbols[plain] = ranks + FIRST_VALUE
-    return Alphabet(
-        values, Prior(np.bincount(symbols, minlength=len(values) + FIRST_VALUE))
-    ), symbols
+    examples = np.zeros(ranks.max(initial=-1) + 1, np.int64)
+    examples[ranks] = np.flatnonzero(plain)
+    values = column.take(examples)
+    counts = np.bincount(symbols, minlength=len(values) + FIRST_VALUE)
+    return Alphabet(values, Prior(counts)), symbols
 
 
-def _distinct(column: Column) -> tuple[Column, Any]:
-    if column.values.dtype == object:
-        texts = spelled(column)
-        distinct = sorted_texts(set(texts))
-        if column.kind == "decimal":
-            distinct.sort(key=lambda text: Decimal(text) if Decimal(text).is_finite() else 0)
-        rank = {text: number for number, text in enumerate(distinct)}
-        ranks = np.fromiter(map(rank.__getitem__, texts), np.int64, len(texts))
-    else:
-        is_float = column.kind == "float"
-        keys = float_order(column.values.view(np.int64)) if is_float else column.values
-        distinct, ranks = np.unique(keys, return_inverse=True)
-    examples = np.zeros(len(distinct), np.int64)
-    examples[ranks] = np.arange(len(ranks))
-    return column.take(examples), ranks
+def _ranks(column: Column) -> Int64s:
+    if column.values.dtype != object:
+        keys = float_order(as_integers(column)) if column.kind == "float" else column.values
+        return np.unique(keys, return_inverse=True)[1]
+    texts = spelled(column)
+    distinct = sorted_texts(set(texts))
+    if column.kind == "decimal":
+        distinct.sort(key=lambda text: Decimal(text) if Decimal(text).is_finite() else 0)
+    rank = {text: number for number, text in enumerate(distinct)}
+    return np.fromiter(map(rank.__getitem__, texts), np.int64, len(texts))
 
 
 def spelled(column: Column) -> list[str]:
@@ -102,13 +101,13 @@ def spelled(column: Column) -> list[str]:
         return column.values.tolist()
     if column.values.dtype == object:
         return [text or "" for text in column.texts()]
-    return list(map(str, _as_integers(column).tolist()))
+    return list(map(str, as_integers(column).tolist()))
 
 
-def _as_integers(column: Column) -> Int64s:
-    return (
-        column.values.view(np.int64) if column.kind == "float" else column.values.astype(np.int64)
-    )
+def as_integers(column: Column) -> Int64s:
+    """The values of a column of integers or booleans, or the bits of floats."""
+    values = column.values
+    return values.view(np.int64) if column.kind == "float" else values.astype(np.int64)
 
 
 def _from_spelled(empty: Column, texts: list[str]) -> Column:
@@ -118,35 +117,33 @@ def _from_spelled(empty: Column, texts: list[str]) -> Column:
         numbers = np.array(list(map(int, texts)), np.int64)
     except (ValueError, TypeError, OverflowError, RecursionError, GraphcodeError) as error:
         raise DamagedFileError(f"A stored value is no {empty.kind}.") from error
-    return replace(
-        empty, values=numbers.view(np.float64) if empty.kind == "float" else numbers, missing=None
-    )
+    return _filled(empty, numbers.view(np.float64) if empty.kind == "float" else numbers)
 
 
 def code_alphabet(
     channel: Channel, alphabet: Alphabet | None, empty: Column, rows: int
 ) -> Alphabet:
     """Code the distinct values and the counts of a column with the type of `empty`."""
-    values, counts = (
-        (empty, np.zeros(FIRST_VALUE))
-        if alphabet is None
-        else (alphabet.values, alphabet.prior.counts)
-    )
-    specials = [code_size(channel, count, rows) for count in counts[:FIRST_VALUE]]
-    left = rows - sum(specials)
+    values, prior = alphabet or (empty, Prior(np.zeros(FIRST_VALUE, np.int64)))
+    specials = [code_size(channel, count, rows) for count in prior.counts[:FIRST_VALUE]]
+    left = size = rows - sum(specials)
     require(left >= 0)
-    size = (
-        left
-        if code_flag(channel, len(values) == left)
-        else 1 + code_size(channel, max(len(values) - 1, 0), left - 1)
-    )
+    if not code_flag(channel, len(values) == left):
+        size = 1 + code_size(channel, max(len(values) - 1, 0), left - 1)
     values = _code_distinct(channel, values, size)
-    repeats = counts[FIRST_VALUE:-1] - 1 if alphabet else np.zeros(max(size - 1, 0))
-    if 1 < size < left:
-        repeats = IntegerModel(size).code(channel, repeats)
-        require(repeats.min() >= 0 and repeats.max() <= left and repeats.sum() <= left - size)
-    last = [left - len(repeats) - repeats.sum()] if size else []
-    return Alphabet(values, Prior(np.concatenate([specials, repeats + 1, last]).astype(np.int64)))
+    counts = _code_counts(channel, prior.counts[FIRST_VALUE:], size, left)
+    return Alphabet(values, Prior(np.concatenate([specials, counts])))
+
+
+def _code_counts(channel: Channel, counts: Int64s, size: int, total: int) -> Int64s:
+    """Code `size` positive numbers of a known total."""
+    coded = np.ones(size, np.int64)
+    if 1 < size < total:
+        given = coded if is_decoding(channel) else counts
+        coded[:-1] += IntegerModel(size).code(channel, given[:-1] - 1)
+        require(coded.min() > 0 and coded.max() <= total and coded.sum() <= total)
+    coded[-1:] += total - coded.sum()
+    return coded
 
 
 def _code_distinct(channel: Channel, values: Column, size: int) -> Column:
@@ -157,9 +154,8 @@ def _code_distinct(channel: Channel, values: Column, size: int) -> Column:
         return _from_spelled(values, texts) if is_decoding(channel) else values
     given = np.zeros(size) if is_decoding(channel) else values.values
     if values.kind == "float":
-        return replace(values, values=code_floats(channel, given), missing=None)
-    numbers = code_ascending(channel, gap_model(size), given.astype(np.int64))
-    return replace(values, values=numbers, missing=None)
+        return _filled(values, code_floats(channel, given))
+    return _filled(values, code_ascending(channel, gap_model(size), given.astype(np.int64)))
 
 
 def remember(channel: Channel, alphabet: Alphabet, memory: Memory) -> Alphabet:
@@ -183,9 +179,8 @@ def recall(empty: Column, memory: Memory) -> Alphabet | None:
         raise DamagedFileError("The model's values are not valid.") from error
     if kind != empty.kind:
         return None
-    require(
-        counts.shape == (len(texts) + FIRST_VALUE,) and 0 <= counts.min() <= counts.max() < 2**31
-    )
+    require(counts.shape == (len(texts) + FIRST_VALUE,))
+    require(counts.min() >= 0 and counts.max() < 2**31)
     prior = Prior(counts.astype(np.int64), exact=False, salt=zlib.crc32(text.tobytes()) >> 1)
     return Alphabet(_from_spelled(empty, texts), prior)
 
@@ -195,8 +190,6 @@ def translated(symbols: Int32s, own: Alphabet, other: Alphabet) -> Int32s | None
     if len(own.values) > len(other.values):
         return None
     symbol_of = {text: symbol for symbol, text in enumerate(spelled(other.values), FIRST_VALUE)}
-    table = np.array(
-        [MISSING, ECHO, *(symbol_of.get(text, -1) for text in spelled(own.values))], np.int32
-    )
-    found = table[symbols]
+    theirs = [symbol_of.get(text, -1) for text in spelled(own.values)]
+    found = np.array([MISSING, ECHO, *theirs], np.int32)[symbols]
     return found if found.min() >= 0 and other.prior.counts[found].all() else None

@@ -73,7 +73,7 @@ _OF_VERTICES = (
 )
 
 
-def list_clues(length: int, helpers: Sequence[Helper] = ()) -> Clues:
+def list_clues(length: int, helpers: Sequence[Helper]) -> Clues:
     """Clues for values of which only the order is known."""
     rows = np.arange(length)
     return with_helpers(
@@ -97,7 +97,7 @@ class EdgeTable(NamedTuple):
         return self._replace(records=self.records[rows], groups=self.groups[rows])
 
 
-def edge_clues(table: EdgeTable, helpers: Sequence[Helper] = ()) -> Clues:
+def edge_clues(table: EdgeTable, helpers: Sequence[Helper]) -> Clues:
     """Clues from the two ends, the record that answers this one, and the records around it."""
     sources, targets = table.records.T.astype(np.int64)
     # A directed graph has two places for each vertex, for what goes out and what comes in.
@@ -173,7 +173,7 @@ def _previous(keys: Int64s) -> Int64s:
     return rows
 
 
-def vertex_clues(union: Union, ties: NDArray[Any], helpers: Sequence[Helper] = ()) -> Clues:
+def vertex_clues(union: Union, ties: NDArray[Any], helpers: Sequence[Helper]) -> Clues:
     """Clues from the shape of the graph around a vertex, and from the values coded there."""
     (starts, neighbours), degrees, vertices = union.lists, union.degrees, np.arange(union.vertices)
     clues = Clues(
@@ -197,7 +197,8 @@ def vertex_clues(union: Union, ties: NDArray[Any], helpers: Sequence[Helper] = (
 
 def _floors(ties: NDArray[Any]) -> Int64s:
     """The last vertex before each that was chosen from among it and others, for its low value."""
-    floors, cells = np.full(len(ties), NOTHING), []
+    floors = np.full(len(ties), NOTHING)
+    cells: list[tuple[int, int]] = []  # the first vertex of each, and the one past its last
     if ties.max(initial=1) > 1:
         for vertex, size in enumerate(ties.tolist()):
             while cells and cells[-1][1] <= vertex:

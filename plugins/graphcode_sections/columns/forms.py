@@ -1,6 +1,7 @@
 """The forms of an edge column: plain, a log's clock, or a function of an end or another column."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,7 +28,7 @@ from graphcode_sections.mixing.training import Memory
 
 _PLAIN, _LOG, _FUNCTIONS = range(3)  # the functions are of the source, the target and each helper
 _FEWEST_TICKS, _FULLEST_TICK = 64, 256
-_TRIAL_ROWS = 10_000
+_TRIAL_ROWS, _TRIAL_BYTES = 10_000, 10_000_000
 
 
 class EdgeRows(NamedTuple):
@@ -55,15 +56,12 @@ class EdgeRows(NamedTuple):
             require(self.may_reorder and len(self.table.records))
             return self._code_log(channel, column)
         if form == _PLAIN:
-            rows = Rows(self.empty, len(keys[0]), self._clues, self.memory)
+            clues = partial(edge_clues, self.table)
+            rows = Rows(self.empty, len(keys[0]), clues, self.helpers, self.memory)
             return rows.code(channel, column), None
         key = form - _FUNCTIONS
-        return self._code_function(
-            channel, column, keys[key], keys[1 - key] if key < 2 else None
-        ), None
-
-    def _clues(self, first: Sequence[Helper]) -> Any:
-        return edge_clues(self.table, [*first, *self.helpers])
+        other_end = keys[1 - key] if key < 2 else None
+        return self._code_function(channel, column, keys[key], other_end), None
 
     def _best_form(self, column: Column, keys: Sequence[Int32s]) -> int:
         alphabet, symbols = symbolised(column)
@@ -92,10 +90,9 @@ class EdgeRows(NamedTuple):
         fresh = firsts[~is_given]
         helpers = [helper.take(fresh) for helper in self.helpers]
         rows = listed(self.empty, len(fresh), helpers, self.memory.about("function"))
-        values = stacked(
-            [rows.code(channel, None if column is None else column.take(fresh)), given]
-        )
-        return values.take(np.argsort(np.argsort(is_given, kind="stable"))[key_of_row])
+        values = rows.code(channel, None if column is None else column.take(fresh))
+        place_of_key = np.argsort(np.argsort(is_given, kind="stable"))
+        return stacked([values, given]).take(place_of_key[key_of_row])
 
     def _is_log(self, column: Column, symbols: Int32s) -> bool:
         """Whether records with close values share ends so often that a log is shorter."""
@@ -111,19 +108,15 @@ class EdgeRows(NamedTuple):
         helpers = [helper.take(sample) for helper in self.helpers]
         trial = self._replace(table=self.table.take(sample), helpers=helpers, memory=Memory({}))
         alphabet, symbols = symbolised(column.take(sample))
-        as_log = _length(lambda channel: trial._code_events(channel, alphabet, symbols))
-        return as_log < _length(
-            lambda channel: code_symbols(
-                channel, symbols, alphabet.prior, trial._clues(()), trial.memory
-            )
-        )
+        as_log, plain = encoder(_TRIAL_BYTES), encoder(_TRIAL_BYTES)
+        trial._code_events(as_log, alphabet, symbols)
+        code_symbols(plain, symbols, alphabet.prior, edge_clues(trial.table, helpers), trial.memory)
+        return len(finish(as_log)) < len(finish(plain))
 
     def _code_log(self, channel: Channel, column: Column | None) -> tuple[Column, Int64s]:
-        own, symbols = (
-            (None, np.zeros(len(self.table.records), np.int32))
-            if column is None
-            else symbolised(column)
-        )
+        own, symbols = None, np.zeros(len(self.table.records), np.int32)
+        if column is not None:
+            own, symbols = symbolised(column)
         alphabet = code_alphabet(channel, own, self.empty, len(symbols))
         counts = alphabet.prior.counts
         require(not counts[ECHO])
@@ -152,12 +145,6 @@ def _domain(symbols: Int32s, key: Int32s) -> int:
 
 def _sharing(ends: NDArray[Any], others: NDArray[Any]) -> int:
     return int(((ends == others) | (ends == others[:, ::-1])).any(axis=1).sum())
-
-
-def _length(code: Callable[[Channel], object]) -> int:
-    channel = encoder(1024 * _TRIAL_ROWS)
-    code(channel)
-    return len(finish(channel))
 
 
 def _clock(values: Column) -> NDArray[np.float64]:

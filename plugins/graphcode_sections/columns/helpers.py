@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from graphcode_core.protocols import Column
 from graphcode_core.protocols.coders import Channel, code_uniform
-from graphcode_sections.columns.alphabet import FIRST_VALUE, spelled, symbolised
+from graphcode_sections.columns.alphabet import FIRST_VALUE, as_integers, spelled, symbolised
 from graphcode_sections.mixing.integers import Int64s, folded
 from graphcode_sections.mixing.mixer import join
 from graphcode_sections.mixing.symbols import Clues, Int32s
@@ -42,14 +42,12 @@ class Helper(NamedTuple):
 def as_helper(candidate: Candidate) -> Helper:
     """A hash depends on the value alone, so that a trained model holds for other files."""
     alphabet, symbols = symbolised(candidate.column)
-    values, counts = alphabet.values.values, alphabet.prior.counts
-    if values.dtype == object:
-        texts = spelled(alphabet.values)
-        numbers = np.array(
-            [zlib.crc32(text.encode(errors="surrogatepass")) for text in texts], np.int64
-        )
+    values, counts = alphabet.values, alphabet.prior.counts
+    if values.values.dtype == object:
+        texts = (text.encode(errors="surrogatepass") for text in spelled(values))
+        numbers = np.fromiter(map(zlib.crc32, texts), np.int64)
     else:
-        numbers = values.view(np.int64) if values.dtype == np.float64 else values.astype(np.int64)
+        numbers = as_integers(values)
     hashes = np.concatenate([np.zeros(FIRST_VALUE), join(1, folded(numbers))]).astype(np.int32)
     symbols = symbols[candidate.rows]
     quantiles = (np.cumsum(counts) - counts / 2) / max(len(candidate.column), 1)

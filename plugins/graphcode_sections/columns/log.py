@@ -25,6 +25,7 @@ from graphcode_sections.mixing.mixer import (
     set_feature,
     set_features,
     set_keys,
+    wide,
 )
 from graphcode_sections.mixing.symbols import NOTHING
 from graphcode_sections.mixing.training import Memory
@@ -76,7 +77,7 @@ class _Log(NamedTuple):
     state: _State
     items: Records[_Item]
     sums: Int64s
-    first_arcs: Int64s
+    lowest_arcs: Int64s
     counts: Int64s
     clock: NDArray[np.float64]
     given: Int64s
@@ -130,11 +131,11 @@ def _new_log(
     following = np.roll(listed, -1)
     following = np.where(following >= heads, items["head"][listed], following)
     items["following"][listed], items["preceding"][following] = following, listed
-    first_arcs = vertices + np.searchsorted(sources, np.arange(vertices))
+    lowest_arcs = vertices + np.searchsorted(sources, np.arange(vertices))
     state = _State(vertices=vertices, heads=heads, left=len(events))
     sums = new_sums(items["left"][:heads])
     return _Log(
-        state, items, sums, first_arcs, counts, clock, events + vertices, np.zeros_like(events)
+        state, items, sums, lowest_arcs, counts, clock, events + vertices, np.zeros_like(events)
     )
 
 
@@ -150,21 +151,32 @@ def _code_ticks(
                 items[log.given[event]].wanted += 1
                 items[_source_of(log, log.given[event])].wanted += 1
         _code_tick(channel, vertex, arc, more, log)
-        if state.newest + 1 < state.vertices:
-            _promote(items, state.newest + 1)
-        for event in range(state.stop - 1, state.first - 1, -1):
-            item = items[log.events[event]]
-            if item.reverse != NOTHING:
-                _promote(items, np.int64(item.reverse))
-            _promote(items, log.events[event])
-            _promote(items, np.int64(item.target))
-            _promote(items, _source_of(log, log.events[event]))
+        _promote_busy(log)
         state.tick += 1
+
+
+@compiled(inline=True)
+def _promote_busy(log: _Log) -> None:
+    state, items = log.state, log.items
+    if state.newest + 1 < state.vertices:
+        _promote(items, state.newest + 1)
+    for event in range(state.stop - 1, state.first - 1, -1):
+        arc = log.events[event]
+        if items[arc].reverse != NOTHING:
+            _promote(items, wide(items[arc].reverse))
+        _promote(items, arc)
+        _promote(items, wide(items[arc].target))
+        _promote(items, _source_of(log, arc))
 
 
 @compiled(inline=True)
 def _source_of(log: _Log, arc: int) -> int:
     return log.items[arc].head - log.state.heads - 1
+
+
+@compiled(inline=True)
+def _first_arc(log: _Log, source: int) -> int:
+    return wide(log.items[log.state.heads + 1 + source].following)
 
 
 @compiled
@@ -177,61 +189,59 @@ def _promote(items: Records[_Item], index: int) -> None:
         item.preceding = NOTHING
     if item.left > 0:
         item.following, item.preceding = head.following, item.head
-        items[head.following].preceding = head.following = index
+        items[head.following].preceding = index
+        head.following = index
 
 
 @compiled(inline=True)
 def _code_tick(channel: Channel, vertex: Mixer, arc: Mixer, more: Mixer, log: _Log) -> None:
     state, items = log.state, log.items
-    following, rest, place = np.int64(items[state.heads].following), state.left, np.int64(0)
+    following, rest, place = wide(items[state.heads].following), state.left, wide(0)
     most = _VERTICES_WALKED + _WALKED_PER_RECORD * (state.stop - state.first)
     lowest = state.vertices
     while state.done < state.stop:
         if place < most and rest > 0:
             source, item = following, items[following]
-            following, rest, place = np.int64(item.following), rest - item.left, place + 1
-            _describe(vertex, log, np.int64(items[state.heads + 1 + source].following), place)
+            following, rest, place = wide(item.following), rest - item.left, place + 1
+            _describe(vertex, log, _first_arc(log, source), place)
             odds = (state.stop - state.done) * item.left / max(rest, 1)
             if rest > 0 and not _ask(channel, vertex, log, source, odds):
                 continue
         else:
             lowest = _wanted_arc(channel, log, lowest)
-            source = _code_item(channel, log, _source_of(log, lowest), np.int64(0), state.left)
+            source = _code_item(channel, log, _source_of(log, lowest), wide(0), state.left)
         _code_arcs(channel, arc, more, log, source)
 
 
 @compiled(inline=True)
 def _code_arcs(channel: Channel, arc: Mixer, more: Mixer, log: _Log, source: int) -> None:
-    """Code all the records that a vertex has in this tick, of which there is at least one."""
+    """Code all the records that a vertex has in this tick, of which there is at least one.
+
+    The walk stays at an arc that has one, since it may have another.
+    """
     state, items, sender = log.state, log.items, log.items[source]
-    index, misses = np.int64(items[state.heads + 1 + source].following), np.int64(0)
-    unpassed, lowest = sender.left, log.first_arcs[source]
+    index, misses = _first_arc(log, source), wide(0)
+    unpassed, lowest = sender.left, log.lowest_arcs[source]
     while True:
         item = items[index]
         if misses < _ARCS_WALKED:
             found, rest = index, unpassed - item.left
             _describe(arc, log, index, misses)
-            if item.left == 0 or (
-                rest > 0 and not _ask(channel, arc, log, index, item.left / rest)
-            ):
-                index, unpassed, misses = np.int64(item.following), rest, misses + 1
+            odds = item.left / max(rest, 1)
+            if item.left == 0 or (rest > 0 and not _ask(channel, arc, log, index, odds)):
+                index, unpassed, misses = wide(item.following), rest, misses + 1
                 continue
         else:
             lowest = _wanted_arc(channel, log, lowest)
-            found = _code_item(channel, log, lowest, log.first_arcs[source], sender.left)
+            found = _code_item(channel, log, lowest, log.lowest_arcs[source], sender.left)
         _happen(log, found)
         unpassed -= 1
         if state.done == state.stop or unpassed == 0:
             return
-        _describe(
-            more,
-            log,
-            index if item.left > 0 or misses >= _ARCS_WALKED else np.int64(item.following),
-            misses,
-        )
-        if not decide(
-            channel, more, sender.wanted > 0, min(digits(state.stop - state.done), 7), 1.0
-        ):
+        is_spent = item.left == 0 and misses < _ARCS_WALKED
+        _describe(more, log, wide(item.following) if is_spent else index, misses)
+        gate = min(digits(state.stop - state.done), 7)
+        if not decide(channel, more, sender.wanted > 0, gate, 1.0):
             return
 
 
@@ -277,7 +287,7 @@ def _happen(log: _Log, arc: int) -> None:
         item.wanted, item.left, item.done = item.wanted - 1, item.left - 1, item.done + 1
         item.sent = state.tick
         take_one(log.sums, index)
-    target = np.int64(items[arc].target)
+    target = wide(items[arc].target)
     items[target].received = state.tick
     if items[arc].reverse != NOTHING:
         items[items[arc].reverse].received = state.tick
@@ -291,17 +301,17 @@ def _happen(log: _Log, arc: int) -> None:
 def _describe(mixer: Mixer, log: _Log, index: int, place: int) -> None:
     """Describe an arc and its two ends, at some place of a walk."""
     state, items, arc = log.state, log.items, log.items[index]
-    source, target = _source_of(log, index), np.int64(arc.target)
+    source, target = _source_of(log, index), wide(arc.target)
     arc_key = _describe_item(mixer, 0, log, arc)
     source_key = _describe_item(mixer, _ITEM_FEATURES, log, items[source])
     target_key = _describe_item(mixer, 2 * _ITEM_FEATURES, log, items[target])
     due, size = state.stop - state.done, state.stop - state.first
     pause = _age(log, state.tick - 1)
     step = max(min(target - state.last_target, 3), -3) if source == state.last_source else 4
-    novelty = 2 * np.int64(source == state.newest + 1) + np.int64(target == state.newest + 1)
-    answers = items[arc.reverse].left - arc.left if arc.reverse != NOTHING else -arc.left
+    novelty = 2 * wide(source == state.newest + 1) + wide(target == state.newest + 1)
+    unanswered = items[arc.reverse].left - arc.left if arc.reverse != NOTHING else -arc.left
     walk = (scaled(place) - 1.0, scaled(due), scaled(size), pause, place / (size + 8.0) / 4.0)
-    ahead = (step / 4.0, max(min(answers, 4), -4) / 4.0, state.done / len(log.events))
+    ahead = (step / 4.0, max(min(unanswered, 4), -4) / 4.0, state.done / len(log.events))
     set_features(mixer, 3 * _ITEM_FEATURES, walk + ahead)
     set_keys(
         mixer,
@@ -315,7 +325,7 @@ def _describe(mixer: Mixer, log: _Log, index: int, place: int) -> None:
             join(join(_recent(log, arc), _recent(log, items[source]) & 7), target_key & 3),
             join(
                 join(min(arc.left, 4), min(arc.done, 4)),
-                join(max(min(answers, 2), -2), min(place, 2)),
+                join(max(min(unanswered, 2), -2), min(place, 2)),
             ),
         ),
     )
@@ -329,11 +339,7 @@ def _describe_item(mixer: Mixer, feature: int, log: _Log, item: _Item) -> int:
     counts = (scaled(item.left) - 1.0, scaled(item.done) - 1.0, scaled(4.0 * item.activity) - 0.5)
     set_features(mixer, feature, ages + counts)
     set_feature(mixer, feature + _ITEM_FEATURES - 1, 1.0 if item.sent > item.received else 0.0)
-    return (
-        4 * (32 * digits(sent) + digits(received))
-        + 2 * np.int64(sent == 0)
-        + np.int64(received == 0)
-    )
+    return 4 * (32 * digits(sent) + digits(received)) + 2 * wide(sent == 0) + wide(received == 0)
 
 
 @compiled(inline=True)

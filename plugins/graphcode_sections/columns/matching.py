@@ -30,7 +30,7 @@ def in_known_order(source: Graph, known: Graph, name: str) -> Column:
     if not known.repeats and np.array_equal(source.records, known.records):
         return column
     theirs, ours = np.split(groups_of([source, known], list(known.edge_columns)), 2)
-    order = np.lexsort([symbolised(column)[1], theirs]) if known.repeats else np.argsort(theirs)
+    order = np.lexsort((symbolised(column)[1], theirs)) if known.repeats else np.argsort(theirs)
     rows = np.empty_like(order)
     rows[np.argsort(ours, kind="stable")] = order
     return column.take(rows)

@@ -1,6 +1,7 @@
 """One named column of the edges, the vertices or the graphs of a file, across all its graphs."""
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -54,9 +55,8 @@ def code_named(
     for number in sorted({*type_of} - {0}):
         chosen = [index for index, other in enumerate(type_of) if other == number]
         having = [parts[index] for index in chosen]
-        places = code_each(
-            channel, [_place(part, table, name) for part in having if sources], len(having)
-        )
+        places = [_place(part, table, name) for part in having if sources]
+        places = code_each(channel, places, len(having))
         union = Union([part.known for part in having])
         empty = code_type(channel, given[chosen[0]] if sources else None)
         task = _Task(having, union, name, empty, memory.about(empty.kind))
@@ -115,9 +115,8 @@ def _code_of_graphs(channel: Channel, task: _Task) -> tuple[Column, Sequence[Gra
 
 def _code_of_vertices(channel: Channel, task: _Task) -> tuple[Column, Sequence[Graph]]:
     known = list(_shared(task.union.graphs, "vertex_columns").values())
-    column = code_vertex_values(
-        channel, task.parts, _wanted(task, "vertex_columns"), task.empty, known, task.memory
-    )
+    column = _wanted(task, "vertex_columns")
+    column = code_vertex_values(channel, task.parts, column, task.empty, known, task.memory)
     return column, task.union.graphs
 
 
@@ -130,23 +129,15 @@ def code_vertex_values(
     memory: Memory,
 ) -> Column:
     """Code a value for each vertex of all the parts, with the help of some known columns."""
-    union, ties = (
-        Union([part.known for part in parts]),
-        np.concatenate([part.ties for part in parts]),
-    )
+    union = Union([part.known for part in parts])
+    ties = np.concatenate([part.ties for part in parts])
     helpers = code_helpers(channel, column, list(map(Candidate, known)))
     echo = _names_as(empty, union.graphs)
     if echo is not None:
         echoes = column is not None and 2 * (column.values == echo.values).sum() > len(column)
         echo = echo if code_flag(channel, echoes) else None
-    rows = Rows(
-        empty,
-        union.vertices,
-        lambda first: vertex_clues(union, ties, [*first, *helpers]),
-        memory,
-        echo,
-    )
-    return rows.code(channel, column)
+    clues = partial(vertex_clues, union, ties)
+    return Rows(empty, union.vertices, clues, helpers, memory, echo).code(channel, column)
 
 
 def _names_as(empty: Column, graphs: Sequence[Graph]) -> Column | None:
@@ -184,11 +175,9 @@ def _code_of_edges(channel: Channel, task: _Task) -> tuple[Column, Sequence[Grap
 
 def edge_table(union: Union) -> EdgeTable:
     """The known records of some graphs."""
-    groups = np.concatenate(
-        [groups_of([graph], list(graph.edge_columns)) for graph in union.graphs]
-    )
+    groups = [groups_of([graph], list(graph.edge_columns)) for graph in union.graphs]
     directed = any(graph.directed for graph in union.graphs)
-    return EdgeTable(union.records, groups, union.degrees, directed)
+    return EdgeTable(union.records, np.concatenate(groups), union.degrees, directed)
 
 
 _CODERS: dict[Table, Callable[[Channel, _Task], tuple[Column, Sequence[Graph]]]] = {

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -24,9 +25,6 @@ from graphcode_sections.mixing.integers import code_flag, require
 from graphcode_sections.mixing.symbols import Clues, Int32s, code_symbols
 from graphcode_sections.mixing.training import Memory
 
-# Makes the clues for a column, given helpers that go before any others.
-ClueMaker = Callable[[Sequence[Helper]], Clues]
-
 _FEWEST_MAGNITUDES = 32
 
 
@@ -40,7 +38,8 @@ class Rows(NamedTuple):
 
     empty: Column
     length: int
-    clues: ClueMaker
+    clues: Callable[[Sequence[Helper]], Clues]
+    helpers: Sequence[Helper]
     memory: Memory
     echo: Column | None = None
 
@@ -59,7 +58,7 @@ class Rows(NamedTuple):
             symbols = np.repeat(np.arange(len(counts), dtype=np.int32), counts)
         else:
             memory = self.memory.about("symbols")
-            code_symbols(channel, symbols, alphabet.prior, self.clues(()), memory)
+            code_symbols(channel, symbols, alphabet.prior, self.clues(self.helpers), memory)
         require(self.echo is not None or not counts[ECHO])
         return alphabet.column(symbols, self.echo) if column is None else column
 
@@ -80,14 +79,10 @@ class Rows(NamedTuple):
         signs = None if column is None else Column("boolean", np.signbit(column.values))
         sizes = None if column is None else replace(column, values=np.abs(column.values))
         sizes = self._code_plain(channel, sizes)
-        helpers = [as_helper(Candidate(sizes))]
-        rows = Rows(
-            Column("boolean", []),
-            self.length,
-            lambda _: self.clues(helpers),
-            self.memory.about("signs"),
+        helpers, memory = [as_helper(Candidate(sizes)), *self.helpers], self.memory.about("signs")
+        signs = Rows(Column("boolean", []), self.length, self.clues, helpers, memory).code(
+            channel, signs
         )
-        signs = rows.code(channel, signs)
         return replace(sizes, values=np.where(signs.values, -sizes.values, sizes.values))
 
 
@@ -107,4 +102,4 @@ def code_column(channel: Channel, column: Column | None, length: int, *known: Co
 
 def listed(empty: Column, length: int, helpers: Sequence[Helper], memory: Memory) -> Rows:
     """The rows of a column that belongs to no edges or vertices."""
-    return Rows(empty, length, lambda first: list_clues(length, [*first, *helpers]), memory)
+    return Rows(empty, length, partial(list_clues, length), helpers, memory)

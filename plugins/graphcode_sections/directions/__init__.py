@@ -31,7 +31,7 @@ from graphcode_sections.directions.state import (
     new_walk,
     settle,
 )
-from graphcode_sections.mixing.mixer import STRIDE, Mixer, decide, new_mixer
+from graphcode_sections.mixing.mixer import STRIDE, Mixer, decide, new_mixer, wide
 from graphcode_sections.mixing.training import Memory
 
 _SURE = 128  # odds from which a habit alone codes an answer, at a tenth of the cost of a mixer
@@ -118,9 +118,9 @@ def _code_edges(
 ) -> None:
     for index in range(len(edges)):
         begin(walk, edges[index, 0], edges[index, 1])
-        way = np.int64(BOTH)
+        way = wide(BOTH)
         if not _ask(channel, mutual, walk, ways[index] == BOTH):
-            way = np.int64(OUT if _ask(channel, outward, walk, ways[index] == OUT) else IN)
+            way = wide(OUT if _ask(channel, outward, walk, ways[index] == OUT) else IN)
         ways[index] = way
         settle(walk, way)
 
@@ -135,10 +135,8 @@ def _ask(channel: Channel, question: _Question, walk: Walk, answer: bool) -> boo
         hear_witnesses(walk)
         describe(question.mixer, walk)
         lasts = walk.ends[walk.edge.pivot].history % WAYS, walk.ends[walk.edge.other].history % WAYS
-        answer = decide(
-            channel, question.mixer, answer, np.int64(WAYS * lasts[0] + lasts[1]), yes / no
-        )
+        answer = decide(channel, question.mixer, answer, wide(WAYS * lasts[0] + lasts[1]), yes / no)
     if yes + no > _LONGEST_HABIT:
         answers[habit, 0], answers[habit, 1] = no / 2.0 + 0.25, yes / 2.0 + 0.25
-    answers[habit, np.int64(answer)] += 1.0
+    answers[habit, wide(answer)] += 1.0
     return answer

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from graphcode_core.protocols import Record, Records, compiled
 from graphcode_core.protocols.sections import Adjacency
+from graphcode_sections.mixing.mixer import wide
 
 Ways = NDArray[np.int8]
 
@@ -73,14 +74,14 @@ def begin(walk: Walk, pivot: int, other: int) -> None:
 
 @compiled(inline=True)
 def _coded_up_to(walk: Walk, vertex: int) -> int:
-    return np.int64(walk.lists.starts[vertex]) + walk.ends[vertex].counts[OPEN]
+    return wide(walk.lists.starts[vertex]) + walk.ends[vertex].counts[OPEN]
 
 
 @compiled(inline=True)
 def witness_entries(walk: Walk) -> tuple[int, int]:
     """The range of the witnesses in `lists`, the latest last."""
     stop = _coded_up_to(walk, walk.edge.other)
-    return max(np.int64(walk.lists.starts[walk.edge.other]), stop - _WITNESSES), stop
+    return max(wide(walk.lists.starts[walk.edge.other]), stop - _WITNESSES), stop
 
 
 @compiled(inline=True)
@@ -100,12 +101,12 @@ def hear_witnesses(walk: Walk) -> None:
         for second in range(WAYS):
             edge.paths[way, second] = 0
     for entry in range(start, stop):
-        witness, way = walk.witnesses[walk.lists.neighbours[entry]], np.int64(walk.listed[entry])
-        is_met = np.int64(witness.met_by == edge.pivot + 1)  # no branch could foresee it
+        witness, way = walk.witnesses[walk.lists.neighbours[entry]], wide(walk.listed[entry])
+        is_met = wide(witness.met_by == edge.pivot + 1)  # no branch could foresee it
         witness.way, witness.likeness = is_met * witness.way, is_met * witness.likeness
         witness.met_by = edge.pivot + 1
         edge.paths[witness.way, way] += 1
-        edge.votes[_reversed(way)] += max(np.int64(witness.likeness), 0)
+        edge.votes[_reversed(way)] += max(wide(witness.likeness), 0)
 
 
 @compiled(inline=True)
@@ -113,7 +114,7 @@ def _judge_witnesses(walk: Walk, way: int) -> None:
     start, stop = witness_entries(walk)
     for entry in range(start, stop):
         witness = walk.witnesses[walk.lists.neighbours[entry]]
-        agrees, likeness = walk.listed[entry] == _reversed(way), np.int64(witness.likeness)
+        agrees, likeness = walk.listed[entry] == _reversed(way), wide(witness.likeness)
         witness.likeness = min(likeness + 1, 16) if agrees else max(likeness // 2 - 1, -4)
 
 
@@ -132,7 +133,7 @@ def _tally(walk: Walk, vertex: int, way: int) -> None:
     walk.listed[_coded_up_to(walk, vertex)] = way
     end.counts[OPEN] += 1
     end.counts[way] += 1
-    end.history = (WAYS * np.int64(end.history) + way) & 0xFFFF
+    end.history = (WAYS * wide(end.history) + way) & 0xFFFF
     for each in range(OUT, WAYS):
         end.recent[each] = _FADING * end.recent[each] + 1e-9  # never subnormal
     end.recent[way] += 1.0

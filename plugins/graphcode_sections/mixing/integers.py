@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from graphcode_core.protocols import DamagedFileError, Record, compiled, kernel
 from graphcode_core.protocols.coders import Channel, code_uniform, is_decoding
-from graphcode_sections.mixing.mixer import STRIDE, Mixer, decide, join, new_mixer, set_key
+from graphcode_sections.mixing.mixer import STRIDE, Mixer, decide, join, new_mixer, set_key, wide
 
 Int64s = NDArray[np.int64]
 
@@ -107,7 +107,7 @@ def folded(value: Any) -> Any:
 @compiled(inline=True)
 def _code_length(channel: Channel, mixer: Mixer, keys: Int64s, size: int) -> int:
     """How many digits `size` has: the digits of that in unary, and then itself."""
-    wanted = count = np.int64(0)
+    wanted = count = wide(0)
     while size >> wanted > 0:
         wanted += 1
     while count < _LENGTH_DIGITS and _ask(

@@ -8,8 +8,9 @@ The weights are one record, so that LLVM knows that its arrays do not overlap an
 without reordering a sum. Single precision stays in this file.
 """
 
+from collections.abc import Callable
 from functools import cache
-from typing import Annotated, Any, NamedTuple, TypeVar
+from typing import Annotated, Any, NamedTuple, SupportsInt, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,16 +32,18 @@ _SUREST, _SUREST_OPINION = 20.0, 12.0  # log-odds are in bits throughout
 _INPUT_SCALE = 0.25
 _LONGEST_MEMORY, _LONGEST_HISTORY_MEMORY = 255, 1000.0
 _NEGLIGIBLE_ERROR = 1 / 1024
-_LINEAR_RATE, _GATED_RATE = 0.15, 0.1
+_LINEAR_RATE, _GATED_RATE = 0.1, 0.06
 _FIRST_RATE, _LAST_RATE, _RATE_SPAN = 0.03, 0.004, 1000.0
-_FIRST_TRUST, _SPREAD = 2.0, 0.5  # of the untrained linear and hidden weights
-_DOUBT, _HISTORY_DOUBT = 1.0, 6.0  # in answers
-_RETAINED = np.float32(0.9995)
+_FIRST_TRUST, _SPREAD = 2.0, 0.3  # of the untrained linear and hidden weights
+_DOUBT, _HISTORY_DOUBT = 0.5, 6.0  # in answers
+_RETAINED = np.float32(0.9998)
 _OUTPUT_BOOST, _WIDEST, _ZERO = np.float32(3), np.float32(4), np.float32(0)
 _LEAST_ENERGY, _TRICKLE = np.float32(0.3), np.float32(1e-9)
 
 Single = np.float32
 Singles = NDArray[Single]
+# A small field is widened before any arithmetic. Numba would do that itself, and NumPy would not.
+wide: Callable[[SupportsInt], int] = np.int64  # type: ignore[assignment]
 Real = TypeVar("Real", float, Single)
 
 
@@ -183,10 +186,10 @@ def _find_slots(mixer: Mixer, chance: float) -> None:
         network.places[context] = place
         slot = mixer.slots[context, place]
         # Without a branch, the cache misses of all the contexts overlap.
-        kept = np.int64(slot.check == check)
+        kept = wide(slot.check == check)
         slot.chance = kept * np.float64(slot.chance) + (1 - kept) * chance
-        slot.check, slot.count = check, kept * np.int64(slot.count)
-        slot.history = kept * np.int64(slot.history) + 1 - kept
+        slot.check, slot.count = check, kept * wide(slot.count)
+        slot.history = kept * wide(slot.history) + 1 - kept
 
 
 @compiled(inline=True)
@@ -215,7 +218,7 @@ def _update_slots(mixer: Mixer, answer: bool) -> None:
     network, outcome = mixer.network, 1 if answer else 0
     for context in range(len(mixer.slots)):
         slot = mixer.slots[context, network.places[context]]
-        count, history = np.int64(slot.count), np.int64(slot.history)
+        count, history = wide(slot.count), wide(slot.history)
         slot.chance = _moved(slot.chance, outcome, count + 2.0)
         slot.count = min(count + 1, _LONGEST_MEMORY)
         longer = 2 * history + outcome

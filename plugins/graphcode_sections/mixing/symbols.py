@@ -24,6 +24,7 @@ from graphcode_sections.mixing.mixer import (
     new_mixer,
     set_feature,
     set_key,
+    wide,
 )
 from graphcode_sections.mixing.training import Memory
 
@@ -193,7 +194,7 @@ def _code_rows(
             for part in range(_MOST_EXACT):
                 key = join(key + 1, recipe.clues[recipe.exact[context, part]])
             recipe.keys[context] = key
-        symbol = _code_symbol(channel, mixer, tree, recipe, np.int64(rows.symbols[row]))
+        symbol = _code_symbol(channel, mixer, tree, recipe, wide(rows.symbols[row]))
         rows.symbols[row] = symbol
         for index in range(rows.write_starts[row], rows.write_starts[row + 1]):
             _write(rows.places, rows.writes[index], _fine(symbol))
@@ -211,7 +212,7 @@ def _gather_clues(rows: _Rows, clues: Int64s, row: int) -> None:
         clues[fact] = rows.facts[row, fact]
     for link in range(rows.links.shape[1]):
         other = rows.links[row, link]
-        clues[at] = _fine(np.int64(rows.symbols[other])) if 0 <= other < row else NOTHING
+        clues[at] = _fine(wide(rows.symbols[other])) if 0 <= other < row else NOTHING
         at += 1
     for read in range(rows.reads.shape[1]):
         for clue in range(_VISITS):
@@ -230,12 +231,12 @@ def _write(places: Int64s, place: int, value: int) -> None:
 
 @compiled(inline=True)
 def _code_symbol(channel: Channel, mixer: Mixer, tree: _Tree, recipe: _Recipe, symbol: int) -> int:
-    totals, low, high = tree.totals, np.int64(0), len(tree.totals) - 1
-    split, side = np.int64(0), np.int64(1)
+    totals, low, high = tree.totals, wide(0), len(tree.totals) - 1
+    split, side = wide(0), wide(1)
     while high - low > 1:
         if tree.children[split, side] == 0:
             tree.children[split, side] = _median(totals, low, high)
-        split = np.int64(tree.children[split, side])
+        split = wide(tree.children[split, side])
         below = totals[split] - totals[low] - tree.spent[split, 0]
         above = totals[high] - totals[split] - tree.spent[split, 1]
         if below == 0 or above == 0:
@@ -246,7 +247,7 @@ def _code_symbol(channel: Channel, mixer: Mixer, tree: _Tree, recipe: _Recipe, s
             is_above = decide(channel, mixer, symbol >= split, gate, above / below)
         else:
             is_above = code_bit(channel, symbol >= split, float(above), float(below))
-        side = np.int64(is_above)
+        side = wide(is_above)
         tree.spent[split, side] += tree.spends
         low, high = (split, high) if is_above else (low, split)
     return low

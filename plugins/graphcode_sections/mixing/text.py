@@ -23,6 +23,7 @@ from graphcode_sections.mixing.mixer import (
     scaled,
     set_features,
     set_key,
+    wide,
 )
 
 _END = b"\xff"  # of a text; UTF-8 never holds it
@@ -106,8 +107,8 @@ def code_texts(channel: Channel, texts: Sequence[str] = ()) -> list[str]:
 def _code_bytes(channel: Channel, mixer: Mixer, text: _Text, stop: int) -> None:
     state, data = text.state, text.data
     while state.done < stop:
-        above = np.int64(data[state.above]) if state.above < state.line else _NO_BYTE
-        expected = np.int64(data[state.match]) if state.matched else _NO_BYTE
+        above = wide(data[state.above]) if state.above < state.line else _NO_BYTE
+        expected = wide(data[state.match]) if state.matched else _NO_BYTE
         _find_keys(text, above, expected)
         byte = _code_byte(channel, mixer, text, above, expected)
         data[state.done] = byte
@@ -121,43 +122,48 @@ def _code_bytes(channel: Channel, mixer: Mixer, text: _Text, stop: int) -> None:
 def _find_keys(text: _Text, above: int, expected: int) -> None:
     state, keys = text.state, text.keys
     for order in range(1, _ORDERS):
-        byte = np.int64(text.data[state.done - order]) if order <= state.done else 0
+        byte = wide(text.data[state.done - order]) if order <= state.done else 0
         keys[order] = join(keys[order - 1] + 1, byte)
     keys[_WORD] = join(state.word, 1)
     keys[_WORDS] = join(state.word, state.last_word)
-    keys[_SORTS] = join(state.sorts & 0xFFFFFF, min(state.run, 30))
+    keys[_SORTS] = join(state.sorts, min(state.run, 30))
     keys[_ABOVE] = join(above, state.sharing)
     keys[_MATCH] = join(expected, digits(state.matched))
 
 
 @compiled(inline=True)
 def _code_byte(channel: Channel, mixer: Mixer, text: _Text, above: int, expected: int) -> int:
-    state, byte = text.state, np.int64(text.data[text.state.done])
-    column = scaled(state.done - state.line)
+    state, byte = text.state, wide(text.data[text.state.done])
     if state.sharing or state.matched >= _LONG_MATCH:
         guess = above if state.sharing else expected
-        agreed = 0.0 if expected == _NO_BYTE else 1.0 if expected == above else -1.0
-        set_features(mixer, 0, (0.0, 0.0, 0.0, agreed, scaled(state.matched), column))
-        for context in range(_CONTEXTS):
-            set_key(mixer, context, text.keys[context] + _GUESS_NODES + guess)
-        set_key(mixer, 0, join(state.sharing, min(state.done - state.line, 30)))
-        set_key(mixer, _MATCH, join(digits(state.matched), expected == above))
+        _describe_guess(
+            mixer, text, guess, 0 if expected == _NO_BYTE else 2 * (expected == above) - 1
+        )
         gate = _SHARING_GATE if state.sharing else _MATCHING_GATE
         if decide(channel, mixer, byte == guess, gate, 1.0):
             return guess
-    node = np.int64(1)
+    node, sure = wide(1), scaled(state.matched)
     for place in range(7, -1, -1):
         over, ahead = _leaning(above, node, place), _leaning(expected, node, place)
-        sure = scaled(state.matched)
-        set_features(
-            mixer, 0, (over * 1.0, over * 1.0 * state.sharing, ahead * sure, 0.0, sure, place / 4.0)
-        )
+        leanings = (float(over), float(over * state.sharing), ahead * sure)
+        set_features(mixer, 0, (*leanings, 0.0, sure, place / 4.0))
         for context in range(_CONTEXTS):
             set_key(mixer, context, text.keys[context] + node)
         set_key(mixer, _MATCH, join(digits(state.matched), 3 * place + ahead + 2))
         gate = (state.sharing * 3 + over + 1) * 3 + ahead + 1
         node = 2 * node + decide(channel, mixer, byte >> place & 1 > 0, gate, 1.0)
     return node & 0xFF
+
+
+@compiled(inline=True)
+def _describe_guess(mixer: Mixer, text: _Text, guess: int, agreement: int) -> None:
+    """`agreement` is 1 if the line above and the match say the same, and -1 if they differ."""
+    state, column = text.state, text.state.done - text.state.line
+    set_features(mixer, 0, (0.0, 0.0, 0.0, float(agreement), scaled(state.matched), scaled(column)))
+    for context in range(_CONTEXTS):
+        set_key(mixer, context, text.keys[context] + _GUESS_NODES + guess)
+    set_key(mixer, 0, join(state.sharing, min(column, 30)))
+    set_key(mixer, _MATCH, join(digits(state.matched), agreement))
 
 
 @compiled(inline=True)
@@ -190,7 +196,7 @@ def _follow_words(state: _State, byte: int) -> None:
     if sort == state.sorts & 0xFF:
         state.run += 1
     else:
-        state.sorts, state.run = (state.sorts << 8 | sort) & 0xFFFFFFFF, 0
+        state.sorts, state.run = (state.sorts << 8 | sort) & 0xFFFFFF, 0
 
 
 @compiled(inline=True)
@@ -198,7 +204,7 @@ def _follow_match(text: _Text, was_right: bool) -> None:
     state, data = text.state, text.data
     state.match += 1
     state.matched = min(state.matched + 1, _LONGEST_MATCH) if was_right else 0
-    place = join(text.keys[_SHORTEST_MATCH - 1], np.int64(data[state.done - 1])) % len(text.latest)
+    place = join(text.keys[_SHORTEST_MATCH - 1], wide(data[state.done - 1])) % len(text.latest)
     earlier, text.latest[place] = text.latest[place], state.done
     length = 0
     while length < min(earlier, _LONG_MATCH) and (

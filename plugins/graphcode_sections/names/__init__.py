@@ -7,16 +7,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import Graph, hookimpl
-from graphcode_core.protocols.coders import Channel
+from graphcode_core.protocols.coders import Channel, encoder
 from graphcode_core.protocols.sections import Part, Section
 from graphcode_sections.names.permutation import decode_labels, encode_labels
-from graphcode_sections.names.texts import NameCoder, name_order
+from graphcode_sections.names.texts import NameCoder, code_raw_bytes, name_order
 
 
 class Names(Section):
     """The names of the vertices, which from then on are numbered in their order."""
 
     name, needs, stage = "names", ("names",), 20
+
+    def warm_up(self) -> None:
+        """Only old files and millions of characters have LZMA's bytes."""
+        code_raw_bytes(encoder(64), np.zeros(1, np.uint8))
 
     def arrange(self, graph: Graph) -> NDArray[np.integer]:
         return name_order(graph)

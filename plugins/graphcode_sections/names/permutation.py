@@ -8,7 +8,6 @@ The encoder picks the one of three methods that is shortest on the first 32,768 
 - local: as ties, mixed with learned distances from the labels of vertices nearby.
 """
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,13 +24,13 @@ from graphcode_core.protocols.coders import (
 )
 from graphcode_core.protocols.sections import Adjacency, IntegerCoder
 from graphcode_sections._fenwick import item_at, new_sums, sum_before, take_one
+from graphcode_sections.mixing.mixer import wide
 
 Numbers = NDArray[np.int32]
 
 _PLAIN, _TIES, _LOCAL = range(3)
 _STRIDE = 1 << 15
 _NONE = -1
-_wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]  # so that callees compile once
 
 # Guides are labels that the next one may lie near. The last two sources need no guide.
 _PREVIOUS, _PARENT, _PARALLEL, _LATEST, _SECOND, _SIBLING, _ALIKE, _LEAST, _ANY = range(9)
@@ -153,7 +152,7 @@ def _find_ties(walk: _Walk) -> None:
 def _code_some(channel: Channel, walk: _Walk, mixture: _Mixture, stop: int) -> None:
     while walk.state.done < stop:
         vertex = _next_vertex(walk)
-        rank = 0 if is_decoding(channel) else sum_before(walk.unused, _wide(walk.labels[vertex]))
+        rank = 0 if is_decoding(channel) else sum_before(walk.unused, wide(walk.labels[vertex]))
         mixture.state.choices = len(walk.labels) - walk.state.done
         if mixture.state.method == _PLAIN:
             rank = code_uniform(channel, rank, mixture.state.choices)
@@ -177,7 +176,7 @@ def _next_vertex(walk: _Walk) -> int:
             state.root += 1
         walk.vertices[state.root].parent = walk.queue[state.queued] = state.root
         state.queued += 1
-    return _wide(walk.queue[state.done])
+    return wide(walk.queue[state.done])
 
 
 @compiled(inline=True)
@@ -198,7 +197,7 @@ def _visit(walk: _Walk, vertex: int) -> None:
 def _label(walk: _Walk, vertex: int) -> int:
     """The label of a vertex, if it is one and the decoder knows its label by now."""
     known = vertex != _NONE and walk.vertices[vertex].labelled
-    return _wide(walk.labels[vertex]) if known else _NONE
+    return wide(walk.labels[vertex]) if known else _NONE
 
 
 @compiled(inline=True)

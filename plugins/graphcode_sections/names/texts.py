@@ -91,7 +91,7 @@ class NameCoder:
         require(names is not None or length <= len(channel.buffer))
         data = np.frombuffer(bytearray(packed or length), np.uint8)
         for first in range(0, length, _STRIDE):
-            _code_bytes(channel, data[first : first + _STRIDE])
+            code_raw_bytes(channel, data[first : first + _STRIDE])
         return _from_json(_unpacked(data.tobytes()), vertices) if names is None else names
 
 
@@ -150,6 +150,6 @@ def _unpacked(packed: bytes) -> str:
 
 
 @kernel
-def _code_bytes(channel: Channel, data: NDArray[np.uint8]) -> None:
+def code_raw_bytes(channel: Channel, data: NDArray[np.uint8]) -> None:
     for index in range(len(data)):
         data[index] = code_uniform(channel, int(data[index]), 256)
