@@ -1,6 +1,6 @@
 """Size and speed of `--keep all` on real files, beside xz, zstd, zpaq and Parquet.
 
-    GRAPHCODE_DATA=FOLDER python benchmarks/keeping.py [--set NAME]... [--quick]
+    GRAPHCODE_DATA=FOLDER python benchmarks/keeping.py [--set NAME]... [--peers all|timed|none]
     python benchmarks/keeping.py --scaling [RECORDS]...
 
 Every file is decoded and compared with its source. Times are of one warm call from file to file,
@@ -20,7 +20,6 @@ import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from statistics import geometric_mean
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +27,7 @@ from matplotlib.figure import Figure
 from timing import GENERAL, in_child, peak_memory, print_table, timed
 
 import graphcode_core as gc
+from graphcode_sections.columns import Attributes
 
 OURS, XZ, ZPAQ, PARQUET = "graphcode", "xz -9", "zpaq -m5", "Parquet"
 RECORDED = {
@@ -94,7 +94,7 @@ def check(graphs: list[gc.Graph], packed: gc.Compressed, back: gc.Graph | list[g
         assert graph.renumbered(order).same_as(other)
 
 
-def measure_case(source: Path, entry: dict[str, str], quick: bool) -> Case:
+def measure_case(source: Path, entry: dict[str, str], which: str) -> Case:
     is_collection = entry["set"] == "collection"
     keep = "directions,repeats,weights,attributes" if is_collection else "all"
     with tempfile.TemporaryDirectory() as folder:
@@ -110,7 +110,7 @@ def measure_case(source: Path, entry: dict[str, str], quick: bool) -> Case:
         check(graphs, packed, back)
         sizes, seconds = {OURS: len(packed.data)}, {OURS: encode}
         for tool, run in peers(path, entry["set"], graphs).items():
-            if not quick or tool == SETS[entry["set"]][1]:
+            if which == "all" or (which == "timed" and tool == SETS[entry["set"]][1]):
                 sizes[tool], seconds[tool] = timed(lambda run: run(), run)
     sizes |= {title: int(entry[key]) for title, key in RECORDED.items() if entry[key]}
     # The figure for shuffle coding leaves out attributes, so it is no peer where there are some.
@@ -138,7 +138,7 @@ def print_cases(cases: list[Case]) -> None:
     rows = []
     for name in dict.fromkeys(case.set for case in cases):
         ratios = np.array([each for case in cases if case.set == name and (each := case.ratios())])
-        cells = [f"{geometric_mean(each):.3f} ({each.max():.2f})" for each in ratios.T]
+        cells = [f"{np.exp(np.log(each).mean()):.3f} ({each.max():.2f})" for each in ratios.T]
         rows += [[name, SETS[name][0], cells[0], SETS[name][1], *cells[1:]]] if cells else []
     heading = ["Set", "Peer in size", "Size", "Peer in time", "Encode", "Decode"]
     print_table("Over the peer: geometric mean (worst file)", heading, rows)
@@ -172,9 +172,8 @@ def ratings(records: int) -> gc.Graph:
     stars = np.clip(
         random.integers(1, 6, vertices)[targets] + random.integers(-1, 2, records), 1, 5
     )
-    columns = {"weight": stars, "day": sources * 365 // vertices + random.integers(3, size=records)}
     pairs = np.column_stack([sources, targets])
-    return gc.Graph(vertices, pairs, directed=True, repeats=True, edge_columns=columns)
+    return gc.Graph(vertices, pairs, directed=True, repeats=True, edge_columns={"weight": stars})
 
 
 def measure_scaling(records: int) -> list[str]:
@@ -190,9 +189,7 @@ def measure_scaling(records: int) -> list[str]:
 def warm_up() -> None:
     logging.getLogger("graphcode").setLevel(logging.ERROR)
     graph = ratings(300).replace(names=[f"{vertex:x}" for vertex in range(30)])
-    graph = graph.replace(
-        edge_columns={**graph.edge_columns, "time": np.argsort(np.argsort(graph.records[:, 0]))}
-    )
+    Attributes().warm_up()
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.csv")
         gc.decompress(gc.compress(graph, keep="all").data, path)
@@ -203,7 +200,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("--set", action="append", choices=SETS, help="by default all")
     parser.add_argument("--file", action="append", help="only this file of the sets")
-    parser.add_argument("--quick", action="store_true", help="run only each set's peer in time")
+    parser.add_argument(
+        "--peers",
+        choices=["all", "timed", "none"],
+        default="all",
+        help="timed: only a set's peer in time",
+    )
     parser.add_argument("--scaling", nargs="*", type=int, help="by default 10^5, 10^6 and 10^7")
     images = Path(__file__).parents[1] / "docs" / "images"
     parser.add_argument("--plot", type=Path, default=images / "keeping.png")
@@ -216,14 +218,14 @@ def main() -> None:
             in_child(measure_scaling, size) for size in options.scaling or [10**5, 10**6, 10**7]
         ]
         heading = ["Records", "Bits", "Encode, µs", "Decode, µs", "Added peak bytes"]
-        return print_table("Per record, on generated ratings with two columns", heading, rows)
+        return print_table("Per record, on generated ratings", heading, rows)
     folder, cases = Path(os.environ["GRAPHCODE_DATA"]) / "rich", []
     with (folder / "MANIFEST.tsv").open() as manifest:
         for entry in csv.DictReader(manifest, delimiter="\t"):
             name = entry["file"].partition(".")[0]
             if entry["set"] in (options.set or SETS) and name in (options.file or [name]):
                 print(name, file=sys.stderr)
-                cases.append(measure_case(folder / entry["file"], entry, options.quick))
+                cases.append(measure_case(folder / entry["file"], entry, options.peers))
     if not cases:
         parser.error("no file of the manifest matches --set and --file")
     print_cases(cases)

@@ -37,7 +37,10 @@ def kept(data):
 def test_tables_against_pandas(kept, name, skipped):
     content, graph = kept(name, "best_sorted")
     table = pd.read_csv(
-        content, sep=r"\s+", header=None, skiprows=skipped, float_precision="round_trip"
+        content,
+        sep=r"\s+",
+        header=None,
+        skiprows=skipped,
     )
     assert Counter(map(tuple, graph.to_pandas().to_numpy())) == Counter(
         map(tuple, table.to_numpy())

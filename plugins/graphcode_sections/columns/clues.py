@@ -11,9 +11,7 @@ from graphcode_sections._union import Pairs, Union, find, pair_keys
 from graphcode_sections.columns.helpers import Helper, with_helpers
 from graphcode_sections.mixing.integers import Int64s
 from graphcode_sections.mixing.mixer import join
-from graphcode_sections.mixing.symbols import NOTHING, Clues, Context
-
-_digits = IntegerCoder.digits
+from graphcode_sections.mixing.symbols import NOTHING, Clues, Context, Int32s
 
 _COMMON = (
     Context(),
@@ -73,6 +71,10 @@ _OF_VERTICES = (
 )
 
 
+def _digits(numbers: NDArray[Any]) -> NDArray[np.int8]:
+    return IntegerCoder.digits(numbers).astype(np.int8)
+
+
 def list_clues(length: int, helpers: Sequence[Helper]) -> Clues:
     """Clues for values of which only the order is known."""
     rows = np.arange(length)
@@ -99,18 +101,19 @@ class EdgeTable(NamedTuple):
 
 def edge_clues(table: EdgeTable, helpers: Sequence[Helper]) -> Clues:
     """Clues from the two ends, the record that answers this one, and the records around it."""
-    sources, targets = table.records.T.astype(np.int64)
+    (sources, targets), degrees = table.records.T, table.degrees.astype(np.int32)
     # A directed graph has two places for each vertex, for what goes out and what comes in.
-    inward = len(table.degrees) * table.directed
+    inward = len(degrees) * table.directed
+    lower = np.minimum(sources, targets, dtype=np.int64)
     clues = Clues(
         _OF_EDGES,
         facts={
             "source": sources,
             "target": targets,
-            "pair": join(np.minimum(sources, targets), np.maximum(sources, targets)),
+            "pair": join(lower, np.maximum(sources, targets)).astype(np.int32),
             "gap": targets - sources,
-            "source degree": table.degrees[sources],
-            "target degree": table.degrees[targets],
+            "source degree": degrees[sources],
+            "target degree": degrees[targets],
             "alike": _alike(table.groups),
         },
         reads={
@@ -128,7 +131,7 @@ def edge_clues(table: EdgeTable, helpers: Sequence[Helper]) -> Clues:
     return with_helpers(clues, helpers)
 
 
-def _alike(groups: Int64s) -> Int64s:
+def _alike(groups: Int64s) -> NDArray[Any]:
     """Whether the row before is of the same group, and how many more of it follow."""
     starts = np.flatnonzero(np.diff(groups, prepend=-1))
     lengths = np.diff(starts, append=len(groups))
@@ -136,36 +139,49 @@ def _alike(groups: Int64s) -> Int64s:
     return 2 * _digits(np.repeat(lengths, lengths) - passed) + (passed > 0)
 
 
-def _link_records(clues: Clues, sources: Int64s, targets: Int64s) -> None:
-    keys = pair_keys(sources, targets)
-    order = np.argsort(keys, kind="stable")
-    ordered = keys[order]
-    firsts = np.flatnonzero(np.diff(ordered, prepend=-1))
-    distinct, copies = ordered[firsts], np.diff(firsts, append=len(keys))
-    pair, passed = np.empty_like(order), np.empty_like(order)
-    pair[order] = np.repeat(np.arange(len(firsts)), copies)
-    passed[order] = np.arange(len(keys)) - np.repeat(firsts, copies)
+class _Pairs(NamedTuple):
+    """The distinct pairs of ends in sorted order, and the rows of each pair's records."""
 
-    def row_of(source: Int64s, target: Int64s) -> Int64s:
-        """Of parallel records, the one that is as far along as this."""
-        found = find(distinct, pair_keys(source, target))
-        rows = order[firsts[found] + np.minimum(passed, copies[found] - 1)]
+    keys: Int64s
+    rows: Int32s
+    firsts: Int32s  # in `rows`
+    copies: Int32s
+
+    def row_of(self, sources: Int32s, targets: Int32s, passed: Int32s) -> Int32s:
+        """Of parallel records, the one that has `passed` others before it, or else the last."""
+        found = find(self.keys, pair_keys(sources, targets))
+        rows = self.rows[self.firsts[found] + np.minimum(passed, self.copies[found] - 1)]
         return np.where(found >= 0, rows, NOTHING)
 
-    reverse = row_of(targets, sources)
+
+def _sorted_pairs(sources: Int32s, targets: Int32s) -> _Pairs:
+    keys = pair_keys(sources, targets)
+    rows = np.argsort(keys, kind="stable").astype(np.int32)
+    firsts = np.flatnonzero(np.diff(keys[rows], prepend=-1))
+    copies = np.diff(firsts, append=len(keys))
+    return _Pairs(keys[rows[firsts]], rows, firsts.astype(np.int32), copies.astype(np.int32))
+
+
+def _link_records(clues: Clues, sources: Int32s, targets: Int32s) -> None:
+    pairs, rows = _sorted_pairs(sources, targets), np.arange(len(sources), dtype=np.int32)
+    copies, passed, parallel = (np.empty_like(rows) for _ in range(3))
+    copies[pairs.rows] = np.repeat(pairs.copies, pairs.copies)
+    passed[pairs.rows] = rows - np.repeat(pairs.firsts, pairs.copies)
+    parallel[pairs.rows] = np.roll(pairs.rows, 1)
+    reverse = pairs.row_of(targets, sources, passed)
     # In the adjacency matrix, the entries above and to the left span a triangle and a rectangle.
     above, left = sources[_previous(targets)], targets[_previous(sources)]
-    clues.facts["mutual"] = (reverse >= 0) * (1 + (reverse < np.arange(len(keys))))
-    clues.levels["copies"] = _digits(copies[pair]) + 4 * (copies[pair] > 1)
+    clues.facts["mutual"] = (reverse >= 0) * (np.int8(1) + (reverse < rows))
+    clues.levels["copies"] = _digits(copies) + np.int8(4) * (copies > 1)
     clues.links.update(
         reverse=reverse,
-        parallel=np.where(passed > 0, order[firsts[pair] + passed - 1], np.arange(len(keys)) - 1),
-        corner=row_of(above, sources),
-        diagonal=row_of(above, left),
+        parallel=np.where(passed > 0, parallel, rows - 1),
+        corner=pairs.row_of(above, sources, passed),
+        diagonal=pairs.row_of(above, left, passed),
     )
 
 
-def _previous(keys: Int64s) -> Int64s:
+def _previous(keys: Int32s) -> Int64s:
     """The last row before each with the same key, or else the row itself."""
     order = np.sort(pair_keys(keys, np.arange(len(keys)))) & 0xFFFFFFFF
     rows, same = np.arange(len(keys)), keys[order[1:]] == keys[order[:-1]]

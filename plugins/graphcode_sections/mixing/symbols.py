@@ -74,9 +74,10 @@ class Clues:
 
 
 class _Rows(NamedTuple):
-    """`Clues` as arrays with one line per row, and `places` by `_LAST` and its like."""
+    """`Clues` for the rows from `first` on, with a line for each, and `places` by `_LAST` etc."""
 
-    symbols: Int32s
+    first: int
+    symbols: Int32s  # of all the rows
     facts: Int32s
     links: Int32s
     reads: Int32s
@@ -128,45 +129,43 @@ def code_symbols(
     totals = np.concatenate([[0], np.cumsum(prior.counts)])
     splits = (len(totals), 2)
     tree = _Tree(totals, np.zeros(splits, np.int32), np.zeros(splits, np.int32), prior.exact)
-    rows, names = _rows(symbols, totals, clues)
-    recipe = _recipe(clues, names, prior.salt)
+    recipe = _recipe(clues, prior.salt)
     features = _OWN_FEATURES + recipe.levels + 2 * len(recipe.guides)
     mixer = new_mixer(len(recipe.keys), features, len(symbols) * len(totals).bit_length())
     mixer = memory.resume(mixer)
+    highest = max(each.max(initial=0) for each in (clues.writes, *clues.reads.values()))
+    places = np.zeros((int(highest) + 1, _VISITS + 1), np.int64)
+    places[:, :_BAG] = NOTHING
     with progress("Values", len(symbols)) as report:
         for first in range(0, len(symbols), STRIDE):
-            stop = min(first + STRIDE, len(symbols))
-            _code_rows(channel, mixer, tree, rows, recipe, first, stop)
-            report(stop)
+            rows = _rows(first, symbols, totals, clues, places)
+            _code_rows(channel, mixer, tree, rows, recipe)
+            report(first + len(rows.facts))
     memory.store(channel, mixer)
 
 
-def _rows(symbols: Int32s, totals: Int64s, clues: Clues) -> tuple[_Rows, list[str]]:
-    def table(columns: Mapping[str, NDArray[Any]]) -> Int32s:
-        lines = np.empty((len(symbols), len(columns)), np.int32)
-        for index, column in enumerate(columns.values()):
-            lines[:, index] = column
-        return lines
+def _rows(first: int, symbols: Int32s, totals: Int64s, clues: Clues, places: Int64s) -> _Rows:
+    share, length = slice(first, first + STRIDE), min(len(symbols) - first, STRIDE)
 
-    guessed = {
-        name: np.minimum(
-            _FINE * np.searchsorted(totals, quantiles * totals[-1]) - _FINE // 2, 2**31 - 1
-        )
-        for name, quantiles in clues.quantiles.items()
-    }
-    facts, reads = clues.levels | clues.facts | guessed, table(clues.reads)
-    starts = np.zeros(len(symbols) + 1) if clues.write_starts is None else clues.write_starts
-    places = np.zeros((max(reads.max(initial=0), clues.writes.max(initial=0)) + 1, 5), np.int64)
-    places[:, :_BAG] = NOTHING
-    writes = np.array(clues.writes, np.int32)
-    rows = _Rows(
-        symbols, table(facts), table(clues.links), reads, writes, starts.astype(np.int64), places
-    )
-    read = [f"{clue} {place}" for place in clues.reads for clue in _PLACE_CLUES]
-    return rows, [*facts, *clues.links, *read]
+    def table(*groups: Mapping[str, NDArray[Any]]) -> Int32s:
+        columns = [column[share] for group in groups for column in group.values()]
+        return np.array(columns, np.int32).reshape(len(columns), length).T.copy()
+
+    facts = table(clues.levels, clues.facts, clues.quantiles)
+    for place, quantiles in enumerate(clues.quantiles.values(), -len(clues.quantiles)):
+        guesses = np.searchsorted(totals, quantiles[share] * totals[-1]) - 1
+        facts[:, place] = np.minimum(_fine(guesses), 2**31 - 1)
+    starts = np.zeros(length + 1, np.int64)
+    if clues.write_starts is not None:
+        starts[:] = clues.write_starts[first : first + length + 1]
+    writes = clues.writes[starts[0] : starts[-1]].astype(np.int32)
+    links, reads = table(clues.links), table(clues.reads)
+    return _Rows(first, symbols, facts, links, reads, writes, starts - starts[0], places)
 
 
-def _recipe(clues: Clues, names: list[str], salt: int) -> _Recipe:
+def _recipe(clues: Clues, salt: int) -> _Recipe:
+    names = [*clues.levels, *clues.facts, *clues.quantiles, *clues.links]
+    names += [f"{clue} {place}" for place in clues.reads for clue in _PLACE_CLUES]
     contexts = [
         context for context in clues.contexts if {*context.exact, *context.near} <= {*names}
     ]
@@ -182,10 +181,8 @@ def _recipe(clues: Clues, names: list[str], salt: int) -> _Recipe:
 
 
 @kernel
-def _code_rows(
-    channel: Channel, mixer: Mixer, tree: _Tree, rows: _Rows, recipe: _Recipe, first: int, stop: int
-) -> None:
-    for row in range(first, stop):
+def _code_rows(channel: Channel, mixer: Mixer, tree: _Tree, rows: _Rows, recipe: _Recipe) -> None:
+    for row in range(len(rows.facts)):
         _gather_clues(rows, recipe.clues, row)
         for level in range(recipe.levels):
             set_feature(mixer, _OWN_FEATURES + level, recipe.clues[level] / 8.0 - 0.5)
@@ -194,14 +191,14 @@ def _code_rows(
             for part in range(_MOST_EXACT):
                 key = join(key + 1, recipe.clues[recipe.exact[context, part]])
             recipe.keys[context] = key
-        symbol = _code_symbol(channel, mixer, tree, recipe, wide(rows.symbols[row]))
-        rows.symbols[row] = symbol
+        symbol = _code_symbol(channel, mixer, tree, recipe, wide(rows.symbols[rows.first + row]))
+        rows.symbols[rows.first + row] = symbol
         for index in range(rows.write_starts[row], rows.write_starts[row + 1]):
             _write(rows.places, rows.writes[index], _fine(symbol))
 
 
 @compiled(inline=True)
-def _fine(symbol: int) -> int:
+def _fine(symbol: Any) -> Any:
     return _FINE * symbol + _FINE // 2
 
 
@@ -212,7 +209,7 @@ def _gather_clues(rows: _Rows, clues: Int64s, row: int) -> None:
         clues[fact] = rows.facts[row, fact]
     for link in range(rows.links.shape[1]):
         other = rows.links[row, link]
-        clues[at] = _fine(wide(rows.symbols[other])) if 0 <= other < row else NOTHING
+        clues[at] = _fine(wide(rows.symbols[other])) if 0 <= other < rows.first + row else NOTHING
         at += 1
     for read in range(rows.reads.shape[1]):
         for clue in range(_VISITS):
