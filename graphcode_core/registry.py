@@ -53,7 +53,20 @@ class PluginList(list[PluginInfo]):
 
 
 def register(plugin: Plugin) -> None:
-    """Add a plugin to this process without packaging it, replacing one added before."""
+    """Add a plugin to this process without packaging it, replacing one added before.
+
+    Examples:
+        >>> from graphcode_core.protocols.formats import Format, build_graph
+        >>> class Arrows(Format):
+        ...     name, extensions = "arrows", (".arrows",)
+        ...
+        ...     def read(self, source):
+        ...         return build_graph(source.text.replace("->", " ").split())
+        >>> gc.register(Arrows())
+        >>> _ = Path("a.arrows").write_text("a->b b->c")
+        >>> gc.read("a.arrows").vertex_names()
+        ['a', 'b', 'c']
+    """
     _validate(plugin)
     if plugin.name in entry_points(plugin.kind):
         owner = package_of(plugin.kind, plugin.name)
@@ -62,7 +75,12 @@ def register(plugin: Plugin) -> None:
 
 
 def plugins() -> PluginList:
-    """Every installed or registered plugin, the broken ones with their problem."""
+    """Every installed or registered plugin, the broken ones with their problem.
+
+    Examples:
+        >>> all(row.problem is None for row in gc.plugins() if row.package == "graphcode-core")
+        True
+    """
     rows = PluginList()
     for kind in KINDS:
         for name in names(kind):

@@ -63,6 +63,10 @@ def build_tree(
         coder: a context model, whose contexts are then shown.
         format: of the file, if it is not detected.
         encoding: of the file's text, if it is not detected.
+
+    Examples:
+        >>> gc.build_tree([("a", "b"), ("b", "c")]).order
+        ['a', 'b', 'c']
     """
     model = None if coder is None else compose(coder).model
     if coder is not None and model is None:

@@ -12,7 +12,11 @@ import graphcode_core
 from graphcode_core import protocols
 
 ROOT = Path(__file__).parents[1]
-AT_ROOT = {"index.md": "README.md", "CHANGELOG.md": "CHANGELOG.md", "CONTRIBUTING.md": "CONTRIBUTING.md"}
+AT_ROOT = {
+    "index.md": "README.md",
+    "CHANGELOG.md": "CHANGELOG.md",
+    "CONTRIBUTING.md": "CONTRIBUTING.md",
+}
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -21,7 +25,9 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         for page, source in AT_ROOT.items()
     }
     pages["reference.md"] = "# Reference\n\n" + _entries(graphcode_core, level=2)
-    names = [each.name for each in pkgutil.iter_modules(protocols.__path__, f"{protocols.__name__}.")]
+    names = [
+        each.name for each in pkgutil.iter_modules(protocols.__path__, f"{protocols.__name__}.")
+    ]
     modules = map(importlib.import_module, [protocols.__name__, *names, "graphcode_core.testing"])
     pages["protocols.md"] = "# Plugin protocols\n\n" + "".join(
         f"## `{module.__name__}`\n\n{inspect.getdoc(module)}\n\n{_entries(module, level=3)}"

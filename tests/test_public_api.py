@@ -78,7 +78,7 @@ def surface():
         elif dataclasses.is_dataclass(value):
             yield from fields(f"graphcode_core.{name}", value, 3)
     for module in map(importlib.import_module, MODULES):
-        for name in module.__all__:
+        for name in getattr(module, "__all__", ()):
             value, full = getattr(module, name), f"{module.__name__}.{name}"
             if inspect.isclass(value) and name not in OPAQUE:
                 yield from members(full, value)

@@ -113,9 +113,10 @@ def test_a_type_checker_catches_misspellings(tmp_path):
     program = "import graphcode_core as gc\ngc.compres(1)\ngc.compress(1, lables=2)\ngc.info('a')"
     (tmp_path / "user.py").write_text(program)
     done = subprocess.run(
-        [sys.executable, "-m", "mypy", tmp_path / "user.py"], cwd=ROOT, capture_output=True, text=True
+        [sys.executable, "-m", "mypy", tmp_path / "user.py"],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
     )
-    errors = [
-        line for line in done.stdout.splitlines() if "user.py" in line and "error" in line
-    ]
+    errors = [line for line in done.stdout.splitlines() if "user.py" in line and "error" in line]
     assert len(errors) == 2 and '"compres"' in errors[0] and '"lables"' in errors[1], done

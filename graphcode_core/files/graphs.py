@@ -41,6 +41,11 @@ def read(
         encoding: of the text. By default it is detected.
         keep: what to deliver besides the structure and the names: "all", or some of
             "directions", "repeats", "weights" and "attributes".
+
+    Examples:
+        >>> _ = Path("roads.csv").write_text("source,target,weight\\na,b,2.5\\nb,c,1\\n")
+        >>> gc.read("roads.csv", keep="weights").edge_columns["weight"].tolist()
+        [2.5, 1.0]
     """
     words = keep_words(keep) | {"names"}
     formats = detection.formats_that("read") if format is None else [_able_to("read", format)]
@@ -75,6 +80,11 @@ def write(
         format: a name or `{name: {option: value}}`. By default the extension tells, and the
             files of a folder are GraphML.
         force: whether to replace existing files.
+
+    Examples:
+        >>> gc.write(gc.Graph(3, [(0, 1), (1, 2)]), "path.txt")
+        >>> Path("path.txt").read_text().splitlines()
+        ['0 1', '1 2']
     """
     writer = writer_for(path, format)
     members = list(graphs) if isinstance(graphs, Sequence) else [graphs]

@@ -52,6 +52,13 @@ class Graph:
         end_columns: for an edge table, the names of its two columns of ends, source first, and
             their places among all its columns. Otherwise empty.
         lost: all that the source had and this value does not hold.
+
+    Examples:
+        >>> graph = gc.Graph(3, [(1, 0), (0, 1), (1, 2)], names=list("abc"), directed=True)
+        >>> graph.edges.tolist(), len(graph.records)
+        ([[0, 1], [1, 2]], 3)
+        >>> sorted(graph.to_networkx().successors("b"))
+        ['a', 'c']
     """
 
     vertices: int

@@ -48,6 +48,11 @@ class Column:
         dtype: its type in NumPy or pandas if the kind does not tell, such as "float32".
             "id" marks the identifiers that a file gave its vertices or edges.
         is_weight: whether it holds the weights of edges, and not just an attribute.
+
+    Examples:
+        >>> weights = gc.Column.from_texts(["0.5", "", "2"])
+        >>> weights.kind, weights.tolist()
+        ('float', [0.5, None, 2.0])
     """
 
     kind: Kind

@@ -36,6 +36,11 @@ def run(
         jobs: how many processes to use; -1 is one per core.
         scheduler: the address of a Dask scheduler to do the work on.
         force: overwrite existing output.
+
+    Examples:
+        >>> _ = Path("tree.yaml").write_text("{task: tree, inputs: 'networkx:karate_club'}")
+        >>> len(gc.run("tree.yaml").outcomes[0].result.order)
+        34
     """
     if jobs is not None:
         check_jobs(jobs)

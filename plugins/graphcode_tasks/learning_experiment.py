@@ -98,6 +98,13 @@ def learning_experiment(
         seed: for all draws.
         jobs, scheduler: the local processes or the Dask cluster to use.
         force: overwrite existing files.
+
+    Examples:
+        >>> curves = gc.learning_experiment(
+        ...     "curves", families=["erdos-renyi"], sizes=[50], degrees=[], coders=["iid"]
+        ... )
+        >>> curves.points[0].vertices
+        50
     """
     if unknown := [family for family in families if family not in get_args(Family)]:
         hint = suggest(unknown[0], get_args(Family))

@@ -103,6 +103,11 @@ def compress(
         memory: the most to use, such as 2G. If mix would need more, auto takes rows.
         jobs: how many inputs to work on at once, or else threads for rows; -1 is one per core.
         scheduler: the address of a Dask scheduler, whose workers then run rows.
+
+    Examples:
+        >>> packed = gc.compress("networkx:karate_club", keep="names")
+        >>> packed.vertices, packed.edges, packed.dropped
+        (34, 78, ('weights', 'attributes'))
     """
     check_output(output, force, source, model)
     _refuse_mistakes(source, output, exact, drop_loops)

@@ -66,6 +66,11 @@ def decompress(
         memory: the most to use for a file of the coder rows, such as 2G.
         jobs: how many inputs to work on at once, or else threads for rows; -1 is one per core.
         scheduler: the address of a Dask scheduler, whose workers then decode its blocks.
+
+    Examples:
+        >>> packed = gc.compress([("ann", "bob"), ("bob", "cy")], keep="names")
+        >>> list(gc.decompress(packed.data).to_networkx().edges)
+        [('ann', 'bob'), ('bob', 'cy')]
     """
     options: dict[str, Any] = {"keep": keep, "model": model, "format": format, "force": force}
     graphs, _ = _decompress(
@@ -86,6 +91,10 @@ def verify(source: Packed, *, model: ModelFile = None, jobs: Jobs = -1) -> FileI
         source: a compressed file; - is standard input.
         model: the trained model, if one was used to compress.
         jobs: how many inputs to work on at once, or else threads for rows; -1 is one per core.
+
+    Examples:
+        >>> gc.verify(gc.compress("networkx:karate_club").data).edges
+        78
     """
     source, in_blocks = at_hand(source)
     if in_blocks:

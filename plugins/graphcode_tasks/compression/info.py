@@ -70,6 +70,10 @@ def info(source: Packed) -> FileInfo:
 
     Args:
         source: a compressed file; - is standard input.
+
+    Examples:
+        >>> list(gc.info(gc.compress("networkx:karate_club", keep="names").data).parts)
+        ['header', 'structure', 'names']
     """
     source, in_blocks = at_hand(source)
     if in_blocks:

@@ -95,6 +95,11 @@ def measure(
         jobs: how many files to measure at once; -1 is one per core.
         scheduler: the address of a Dask scheduler to do the work on.
         force: overwrite the table and the plot.
+
+    Examples:
+        >>> [novel] = gc.measure("networkx:les_miserables", coders=["iid", "triangle"]).graphs
+        >>> novel.bits["triangle"] < novel.bits["iid"]
+        True
     """
     for path in output, plot:
         check_output(path, force, source, model)

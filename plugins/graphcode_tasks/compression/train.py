@@ -31,6 +31,12 @@ def train(
         format: of the inputs, if it is not detected.
         encoding: of the inputs' text, if it is not detected.
         force: overwrite the output.
+
+    Examples:
+        >>> rings = [[(v, (v + 1) % size) for v in range(size)] for size in range(20, 30)]
+        >>> model = gc.train(rings[1:], coder="degree+iid")
+        >>> gc.decompress(gc.compress(rings[0], model=model).data, model=model)
+        <Graph: 20 vertices, 20 edges, 0 loops>
     """
     check_output(output, force, source)
     if coder in ("auto", "best"):

@@ -58,6 +58,10 @@ def new_plugin(
         name: lower-case letters, digits and hyphens.
         output: the folder to write to; by default graphcode-NAME.
         force: overwrite existing files.
+
+    Examples:
+        >>> "graphcode_rings/coder.py" in gc.new_plugin("rings").files
+        True
     """
     if not re.fullmatch(r"[a-z][a-z0-9]*([-_][a-z0-9]+)*", name) or len(name) > 64:
         raise GraphcodeError(
