@@ -37,9 +37,10 @@ class TextTable(Table):
         self.layout = layout
         self.header = [self._unguarded(name) for name in layout.header]
         self.irregular: dict[tuple[object, ...], Row] = {}
-        self._ids: dict[int, Ids] = self._compiled_columns()
+        self._compiled = self._compiled_columns()
+        self._ids = dict(self._compiled)
         self.width = layout.width
-        if not self._ids and any(piece.strip(_JOINT) for piece in self._pieces[-1]):
+        if not self._compiled and any(piece.strip(_JOINT) for piece in self._pieces[-1]):
             self.width += 1
         self.sample = [self._fitted(row.fields)[: self.width] for row in layout.sample]
 
@@ -95,8 +96,9 @@ class TextTable(Table):
             columns = self._plain_block(text[start:stop], strip)
             if columns is None:
                 columns, stop = self._block_by_rows(start, stop, line, strip)
-            for column, cells in zip(pieces, columns, strict=False):
-                column.append(self._unguarded(_JOINT.join(cells)))
+            for index, cells in enumerate(columns):
+                if index not in self._compiled:
+                    pieces[index].append(self._unguarded(_JOINT.join(cells)))
             line, start = line + text.count("\n", start, stop), stop
         return pieces
 
