@@ -14,7 +14,6 @@ from typing import IO, Any
 from graphcode_core.errors import DamagedFileError, GraphcodeError
 from graphcode_core.files import packing
 from graphcode_core.files.output import FilePath
-from graphcode_core.files.packing import COMPRESSORS as COMPRESSORS
 from graphcode_core.files.text import decode_text
 from graphcode_core.limits import check_limit
 from graphcode_core.wording import listed

@@ -122,6 +122,7 @@ def test_doubtful_files_are_refused_by_name(load, text, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("Ann Bob\nBOB. Ann\n", "'BOB.' and 'Bob' are two vertices"),
         ("A title\nsource,target\n1,2\n", "Line 1.*title"),
         ("wer wen\n1 2\n", "Line 1.*header=false"),
         ("3 2\n1 2\n2 3\n", "Line 1.*numbers of vertices and edges"),

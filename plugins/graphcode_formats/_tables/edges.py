@@ -2,6 +2,7 @@
 
 import ast
 import re
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -134,10 +135,19 @@ def _tell_of_stray_names(names: set[str]) -> None:
     stray = [name for name in names if not is_number(name)]
     if 0 < len(stray) <= 2 and len(names) > 3 * len(stray):
         notice(f"Every id is a number but {excerpt(sorted(stray))}, which was read as a name too.")
-    if padded := sorted(name for name in names if name != name.strip() and name.strip() in names):
-        notice(f"{padded[0]!r:.40} is another vertex than {padded[0].strip()!r:.40}.")
+    spellings = Counter(map(_loosely, names))
+    if len(spellings) < len(names):
+        usual = min(loose for loose, count in spellings.items() if count > 1)
+        one, other, *_ = sorted(name for name in names if _loosely(name) == usual)
+        notice(
+            f"{one!r:.40} and {other!r:.40} are two vertices. If they are one, write them alike."
+        )
     if 2 * sum(map(bool, map(FRACTION.fullmatch, names))) > len(names):
         notice("The ids are fractions, so the file may be a table of measurements and no graph.")
+
+
+def _loosely(name: str) -> str:
+    return name.strip().removesuffix(".").lower()
 
 
 def holds_values(table: Table, index: int) -> bool:

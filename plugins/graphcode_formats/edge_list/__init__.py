@@ -80,10 +80,8 @@ class EdgeList(TableFormat):
         return graph
 
     def table(self, source: Source) -> Table:
-        layout = self._layout(source)
-        if not self.transpose:
-            return TextTable(layout)
-        lines = [row.fields for row in layout.sample]
+        """The table of a file that has an edge in each column."""
+        lines = [row.fields for row in self._layout(source).sample]
         if len({*map(len, lines)}) != 1 or len(lines) > _MAX_TRANSPOSED:
             raise GraphcodeError("To be transposed, a file needs a few rows of equal length.")
         return TypedTable([], [Column.from_texts(fields) for fields in lines])
