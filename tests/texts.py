@@ -1,4 +1,7 @@
-"""One weighted graph as people and programs write it, and seeded edits of any text."""
+"""One weighted graph as people and programs write it, and seeded edits of any text.
+
+The files in fixtures/exact hold some of these texts, so add to them and change none.
+"""
 
 import json
 import random

@@ -8,8 +8,9 @@ import numpy as np
 
 from graphcode_core.protocols import kernel
 from graphcode_core.protocols.coders import Channel, code_uniform, is_decoding
-from graphcode_sections.exact.spans import Bytes, as_array, wide
+from graphcode_sections.exact.spans import Bytes, as_array
 from graphcode_sections.mixing.integers import code_flag, code_size, require
+from graphcode_sections.mixing.mixer import wide
 from graphcode_sections.mixing.text import TextModel
 
 MOST_MODELLED = 1 << 17  # bytes; the text model is some ten times slower than LZMA

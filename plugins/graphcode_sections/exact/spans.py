@@ -1,17 +1,15 @@
 """Stretches of a text, in bulk: telling which are equal, and joining them."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import compiled, kernel
+from graphcode_sections.mixing.mixer import wide
 
 Integers = NDArray[np.int64]
 Bytes = NDArray[np.uint8]
-
-wide: Callable[[Any], int] = np.int64  # type: ignore[assignment]  # so that callees compile once
 
 _STRIDE = 1 << 20
 _SPREAD = 0x2545F491

@@ -5,7 +5,7 @@ from graphcode_core.protocols.coders import Channel, peek_slot, take_slots
 from graphcode_sections.exact.order.choice import code_choice, describe, weigh
 from graphcode_sections.exact.order.pool import NONE, Pool, item_at, rank_of
 from graphcode_sections.exact.order.state import SIZES, Walk, rows_left, size_of
-from graphcode_sections.exact.spans import wide
+from graphcode_sections.mixing.mixer import wide
 
 _RECENT = 12  # rows whose ends are offered as the next lead
 _BANDS = 32  # on each side; each holds twice as many groups as the last

@@ -5,7 +5,7 @@ from graphcode_core.protocols.coders import Channel, peek_slot, take_slots
 from graphcode_sections.exact.order.choice import code_choice, describe, weigh
 from graphcode_sections.exact.order.pool import NONE, item_at, rank_of
 from graphcode_sections.exact.order.state import SIZES, Walk, size_of
-from graphcode_sections.exact.spans import wide
+from graphcode_sections.mixing.mixer import wide
 
 WINDOW = 96  # items of a group that are told apart; any other costs its rank
 ITEM_FEATURES = 8

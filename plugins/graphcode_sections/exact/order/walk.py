@@ -13,7 +13,7 @@ from graphcode_sections.exact.order.groups import GROUP_FEATURES, MOST_OFFERS, c
 from graphcode_sections.exact.order.items import ITEM_FEATURES, WINDOW, code_item
 from graphcode_sections.exact.order.pool import Integers, Pool, item_at, place, rank_of
 from graphcode_sections.exact.order.state import Offer, State, Streak, Walk, rows_left
-from graphcode_sections.exact.spans import wide
+from graphcode_sections.mixing.mixer import wide
 
 _STRIDE = 1 << 16
 _STREAK = 64  # rows in sorted order, from which one decision says that the next is too
