@@ -40,7 +40,7 @@ ORIGINALS = {
             sorted(shuffled((int(row[2]) // 20, *row[:2]) for row in ROWS), key=lambda row: row[0])
         )
     },
-    "styles": {"g.txt": lines((one, other, *spelled(weight)) for one, other, weight in ROWS)},
+    "styles": {"g.txt": lines((one, other, *spelled(weight % 3)) for one, other, weight in ROWS)},
     "folder": {
         "./G_A.txt": lines((f"{one},", other) for one, other, _ in ROWS),
         "./G_edge_labels.txt": lines([other % 3] for _, other, _ in ROWS),
@@ -58,7 +58,9 @@ ORIGINALS = {
 
 @pytest.mark.parametrize("name", ORIGINALS)
 def test_a_stored_file_gives_its_originals(name):
-    assert decode(unpack((FOLDER / f"{name}.gcz").read_bytes()))[0].files == ORIGINALS[name]
+    [part] = decode(unpack((FOLDER / f"{name}.gcz").read_bytes()))
+    assert part.files == ORIGINALS[name]
+    assert bool(part.known.vertices) == (name not in ("prose", "lzma"))
 
 
 if __name__ == "__main__":
