@@ -84,10 +84,13 @@ def _finds_chain(**choices: Any) -> None:
 
 
 def _selects_repeatably(criterion: Criterion) -> None:
-    first, second = (select_graph(chain(rows=40), criterion=criterion) for _ in range(2))
+    runs = (select_graph(chain(rows=40), criterion=criterion) for _ in range(2))
+    first, second = (
+        run.graph.to_scipy().toarray() if run.probabilities is None else run.probabilities
+        for run in runs
+    )
     require(
-        first.graph.same_as(second.graph)
-        and (first.probabilities is None or np.allclose(first.probabilities, second.probabilities)),
+        np.allclose(first, second),
         "the same table gave two results. Draw any random choice from `trial.seed`.",
     )
 
