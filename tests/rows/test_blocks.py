@@ -4,6 +4,7 @@ import csv
 import lzma
 import math
 from collections import Counter
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -161,6 +162,25 @@ def test_a_changed_coder_is_told_from_damage(arcs, monkeypatch):
     gc.info(data)
     with pytest.raises(gc.DamagedFileError, match=r"Block 1 of 3 .* the coder has changed"):
         verify(data)
+
+
+def stored_graphs():
+    """Those of the files in `fixtures`, by name. They use every part of the layout."""
+    rows = np.arange(9000)
+    arcs = np.column_stack([rows // 9, (rows // 27 * 31 + rows % 9 * rows % 7) % 1000])
+    columns = {"weight": rows % 4 / 2, "kind": [["a", "b", None][n % 3] for n in range(9000)]}
+    many = gc.Graph(1000, arcs, names=rows[:1000] ** 2, directed=True, repeats=True)
+    texts = [f"v{number:03}" for number in range(1000)]
+    valued = gc.Graph(1000, arcs, names=texts, repeats=True, edge_columns=columns)
+    return {"arcs-v1.gcz": many, "columns-v1.gcz": valued}
+
+
+def test_stored_files_still_open(tmp_path):
+    folder = Path(__file__).with_name("fixtures")
+    for name, graph in stored_graphs().items():
+        assert gc.decompress(folder / name).same_as(graph)
+    gc.decompress(folder / "exact-v1.gcz", tmp_path / "back.csv")
+    assert (tmp_path / "back.csv").read_bytes() == b"weight,from,to\r\n0.50,1,2\r\n1,2,5"
 
 
 def test_real_graphs_are_smaller_than_by_zuckerli(data):

@@ -7,6 +7,7 @@ import lzma
 import os
 import signal
 import sys
+import tarfile
 from collections import Counter
 
 import numpy as np
@@ -14,7 +15,7 @@ import pandas as pd
 import pytest
 
 import graphcode_core as gc
-from graphcode_tasks.streaming import blocks, compress, memory, pipeline, spool
+from graphcode_tasks.streaming import blocks, compress, memory, numbering, pipeline, spool
 
 pytestmark = pytest.mark.usefixtures("streaming")
 
@@ -202,8 +203,22 @@ def test_auto_takes_rows_only_if_mix_would_not_fit(arcs, saved, caplog, tmp_path
     gc.write(gc.read(path), tmp_path / "g.gml")
     with pytest.raises(gc.GraphcodeError, match=r"g\.gml whole would need about .* this is gml"):
         gc.compress(tmp_path / "g.gml", memory="2M")
+    with tarfile.open(tmp_path / "g.tar", "w") as archive:
+        archive.add(path)
+    with pytest.raises(gc.GraphcodeError, match=r"g\.tar whole would need about .* Unpack it"):
+        gc.compress(tmp_path / "g.tar", memory="2M")
     with pytest.raises(gc.GraphcodeError, match="as an edge list or as Parquet"):
         gc.decompress(result.data, tmp_path / "h.gml", memory="2M")
+
+
+def test_the_bytes_do_not_depend_on_how_ids_are_numbered(arcs, saved, monkeypatch):
+    paths = [
+        saved([*(arcs + 5).tolist(), *([5, n] for n in range(5, 9005))]),
+        saved(arcs * 2, "b.txt"),
+    ]
+    by_table = [streamed(path, labels=True).data for path in paths]
+    monkeypatch.setattr(numbering, "_IDS_PER_ROW", 0)
+    assert [streamed(path, labels=True).data for path in paths] == by_table
 
 
 def test_sizes_are_read_as_people_write_them():

@@ -28,7 +28,7 @@ class Rows(WholeCoder):
             doubles the file and lets a look-up read one block.
     """
 
-    both_ends: bool = False
+    both_ends: bool | None = None
 
     name = "rows"
 

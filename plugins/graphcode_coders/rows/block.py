@@ -119,7 +119,7 @@ def row_length(block: Block, row: int) -> int:
 
 @compiled(inline=True)
 def entry_of(block: Block, vertex: int) -> int:
-    return np.int64(block.slots[_slot(block, vertex)])  # type: ignore[return-value]
+    return int(block.slots[_slot(block, vertex)])
 
 
 @compiled(inline=True)

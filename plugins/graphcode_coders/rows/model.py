@@ -48,15 +48,21 @@ def new_model() -> Model:
 
 
 @compiled(inline=True)
+def _float_bits(value: int) -> int:
+    """The top ones are its exponent plus 1,023, which one instruction finds."""
+    return int(np.float64(value).view(np.int64))
+
+
+@compiled(inline=True)
 def digits(value: int) -> int:
     """The number of binary digits of a value below 2**53."""
-    return max(0, (np.float64(value).view(np.int64) >> 52) - 1022)
+    return max(0, (_float_bits(value) >> 52) - 1022)
 
 
 @compiled(inline=True)
 def half_digits(value: int) -> int:
     """About twice the binary logarithm of `value` + 1."""
-    return (np.float64(value + 1).view(np.int64) >> 51) - 2046
+    return (_float_bits(value + 1) >> 51) - 2046
 
 
 @compiled(inline=True)

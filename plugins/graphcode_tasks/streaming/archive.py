@@ -273,8 +273,9 @@ class Archive:
 def _unpack_head(head: bytes) -> tuple[Header, Index]:
     text, _, planes = inflated(head[_OPENING:-_WORD]).partition(b"\n")
     (*plain, columns, end_columns, spelling), first_names, name_lengths = json.loads(text)
-    values = (*plain, tuple(ColumnType(*column) for column in columns), dict(end_columns))
-    header = Header(*values, spelling and Spelling(*spelling))  # type: ignore[call-arg]
+    types = tuple(ColumnType(*column) for column in columns)
+    values: list[Any] = [*plain, types, dict(end_columns), spelling and Spelling(*spelling)]
+    header = Header(*values)
     check_limit("vertices in blocks", header.vertices)
     if not len(first_names) == len(name_lengths) == header.name_blocks:
         raise ValueError("The names do not match the vertices.")

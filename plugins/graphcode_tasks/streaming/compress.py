@@ -13,7 +13,14 @@ from graphcode_core.protocols.tasks import (
     inheriting,
 )
 from graphcode_tasks.streaming.archive import Archive, NotStreamable
-from graphcode_tasks.streaming.estimates import Need, Room, need_of_files, need_to_mix, room_in
+from graphcode_tasks.streaming.estimates import (
+    Need,
+    Room,
+    need_of_archive,
+    need_of_files,
+    need_to_mix,
+    room_in,
+)
 from graphcode_tasks.streaming.inputs import Input, inspect, paths_of, stored_size
 from graphcode_tasks.streaming.memory import tell_if_too_little
 from graphcode_tasks.streaming.workers import Work, Workers
@@ -56,24 +63,26 @@ def stream_files(
 
     It raises if they can be neither streamed nor read within the memory.
     """
-    paths = paths_of(source)
-    try:
-        first = inspect(paths[0]) if paths else None
-    except GraphcodeError:  # which the ordinary reader will meet too, or can handle
+    if not (paths := paths_of(source)):
         return None
-    if first is None:
+    try:
+        first = inspect(paths[0])
+    except GraphcodeError as error:  # an archive, or a fault that the ordinary reader will word
+        need = need_of_archive(stored_size(paths))
+        _check_room(paths[0], need, room_in(work.memory), str(error))
         return None
     request = request._replace(keep=keep_words("all")) if request.exact else request
     room = room_in(work.memory)
-    need = need_of_files(first, stored_size(first, paths), request.keep, request.exact)
-    is_many = len(paths) > 1 or paths != [str(source)]
+    need = need_of_files(first, first.stored + stored_size(paths[1:]), request.keep, request.exact)
+    is_many = paths != [str(source)]
     is_named = request.coder == "rows" or (request.coder == "auto" and work.scheduler is not None)
-    if is_named:
+    if is_many:  # which for another coder, or for --exact, is a folder to keep as it is
+        streams = is_named and not request.exact
+    elif is_named:
         is_large = need.rows >= _FEWEST_STREAMED or not room.holds(need.reading)
-        is_wanted = is_large or request.exact or work.scheduler is not None
-        streams = not request.exact if is_many else is_wanted
+        streams = is_large or request.exact or work.scheduler is not None
     else:
-        streams = request.coder == "auto" and not is_many and not room.holds(need.mixing)
+        streams = request.coder == "auto" and not room.holds(need.mixing)
     cause = "Only --coder rows streams, and it takes several files for parts of one graph."
     if streams:
         try:
@@ -83,7 +92,7 @@ def stream_files(
             if is_many:
                 raise
             cause = str(error)
-    _check_room(first, need, room, cause)
+    _check_room(first.title, need, room, cause)
     if streams and (request.exact or work.scheduler is not None):
         notice(f"{first.title} is read whole, not streamed: {cause}")
     return None
@@ -114,10 +123,10 @@ def prefers_rows(graphs: list[Graph], work: Work) -> bool:
     return work.scheduler is not None or not room.holds(need)
 
 
-def _check_room(first: Input, need: Need, room: Room, cause: str) -> None:
+def _check_room(title: str, need: Need, room: Room, cause: str) -> None:
     if not room.holds(need.reading):
         raise GraphcodeError(
-            f"Reading {first.title} whole {room.shortfall(need.reading)}, and it cannot be "
+            f"Reading {title} whole {room.shortfall(need.reading)}, and it cannot be "
             f"streamed: {cause} Otherwise give it more memory, or a larger --memory."
         )
 

@@ -57,7 +57,9 @@ def restore_blocks(
     if output is None:
         return graph, archive.figures()
     header = archive.header
-    is_large = header.records >= _FEWEST_STREAMED or not room_in(work.memory).holds(_need(header))
+    is_large = header.records >= _FEWEST_STREAMED or not room_in(work.memory).holds(
+        need_to_decode(header)
+    )
     is_whole = keep is None or _kept(header) <= keep
     extension = _extension(output)
     own = header.spelling and (header.spelling.extension, "", ".txt")
@@ -84,7 +86,7 @@ def check_blocks(source: bytes | FilePath, work: Work) -> dict[str, Any]:
 
 
 def _graph(source: object, archive: Archive, work: Work, keep: frozenset[str] | None) -> Graph:
-    need, room = _need(archive.header), room_in(work.memory)
+    need, room = need_to_decode(archive.header), room_in(work.memory)
     with naming(source), Workers(work, None) as workers:
         if not room.holds(need):
             raise GraphcodeError(
@@ -121,12 +123,6 @@ def _stream(
 def _extension(output: FilePath) -> str:
     name = PurePath(str(output).lower())
     return (PurePath(name.stem) if name.suffix in COMPRESSORS else name).suffix
-
-
-def _need(header: Header) -> int:
-    texts = header.vertices * (header.names in ("text", "digits"))
-    texts += header.records * sum(column.kind in ("text", "mixed") for column in header.columns)
-    return need_to_decode(header.records, len(header.columns), texts)
 
 
 def _kept(header: Header) -> frozenset[str]:

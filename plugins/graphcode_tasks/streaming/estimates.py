@@ -5,22 +5,28 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from graphcode_core.protocols import Graph
+from graphcode_tasks.streaming.archive import Header
 from graphcode_tasks.streaming.inputs import Input
-from graphcode_tasks.streaming.memory import PROGRAM, allowed, spelled
+from graphcode_tasks.streaming.memory import MEGABYTE, PROGRAM, allowed, spelled
 
 # Peaks in bytes, measured and rounded up.
 _PER_BYTE = 3  # of a text that is read whole
-_PER_BYTE_OF_MARKUP = 8
+_PER_BYTE_OF_XML = 10
+_PER_BYTE_OF_BRACKETS = 25  # as in GML, DOT and JSON
+_PER_ARCHIVED_BYTE = 10  # a guess, for text that was packed to a third
 _PER_ROW = 60
-_PER_WORD = 90  # of a field that is held as a Python string
+_PER_WORD = 200  # of a field that is held as a Python string
 _MIX_PER_EDGE = 80
 _MIX_PER_VERTEX = 200
 _PER_KEPT_VALUE = 120  # of a direction or a cell, while its section is coded
+_TABLES_PER_CELL, _MOST_TABLES = 1000, 300 * MEGABYTE  # of the columns' mixers
 _EXACT_PER_BYTE = 30
-_DECODED_PER_RECORD = 100
+_DECODED_PER_RECORD = 80
+_DECODED_PER_CELL = 20
 
 _FIELD = re.compile(rb"[^\s,;]+")
 _INTEGER = re.compile(rb"(?<![^\s,;])[0-9]{1,18}(?![^\s,;])")
+_MARKUP = re.compile(rb"^\s*(?:(<\w+[ >/])|\w* *[\[{])", re.MULTILINE)
 _SAMPLE = 1 << 14
 
 
@@ -53,41 +59,53 @@ def need_of_files(first: Input, stored: int, keep: frozenset[str], exact: bool) 
     """For files like `first` that take `stored` bytes on disk in all."""
     scale = stored / max(first.stored, 1)
     size, sample = int(first.size * scale), first.head[-_SAMPLE:]
+    rows, fields, integers = (
+        size * count // max(len(sample), 1)
+        for count in (
+            sample.count(b"\n"),
+            len(_FIELD.findall(sample)),
+            len(_INTEGER.findall(sample)),
+        )
+    )
+    words = min(fields - integers, fields if "attributes" in keep else 2 * rows)
+    if exact:
+        return Need(rows, _PER_BYTE * size, _EXACT_PER_BYTE * size)
     if shape := first.parquet_shape():
         rows = int(shape.rows * scale)
         fields, words, size = shape.fields * rows, shape.texts * rows, 8 * shape.fields * rows
-    elif re.search(rb"[<\[{\0]", sample) and not re.search(rb"^[0-9]+\s+[0-9]+\s", sample, re.M):
-        need = size * (_PER_BYTE if b"\0" in sample else _PER_BYTE_OF_MARKUP)
-        return Need(size * sample.count(b"\n") // len(sample), need, need)
-    else:
-        rows, fields, integers = (
-            size * count // max(len(sample), 1)
-            for count in (
-                sample.count(b"\n"),
-                *(len(p.findall(sample)) for p in (_FIELD, _INTEGER)),
-            )
-        )
-        words = min(fields - integers, fields if "attributes" in keep else 2 * rows)
+    elif b"\0" in sample:
+        return Need(0, _PER_BYTE * size, _PER_BYTE * size)
+    elif markup := _MARKUP.search(first.head[:_SAMPLE]):
+        need = size * (_PER_BYTE_OF_XML if markup[1] else _PER_BYTE_OF_BRACKETS)
+        return Need(rows, need, need)
     reading = _PER_BYTE * size + _PER_ROW * rows + _PER_WORD * words
-    values = rows * ("directions" in keep)
-    values += max(fields - 2 * rows, 0) if keep & {"weights", "attributes"} else 0
-    mixing = _EXACT_PER_BYTE * size if exact else _MIX_PER_EDGE * rows + _PER_KEPT_VALUE * values
-    return Need(rows, _PER_BYTE * size if exact else reading, max(reading, mixing))
+    cells = max(fields - 2 * rows, 0) if keep & {"weights", "attributes"} else 0
+    return Need(rows, reading, max(reading, _to_mix(rows, "directions" in keep, cells)))
+
+
+def need_of_archive(stored: int) -> Need:
+    """For a file whose content cannot be sampled."""
+    return Need(0, _PER_ARCHIVED_BYTE * stored, _PER_ARCHIVED_BYTE * stored)
 
 
 def need_to_mix(graphs: Sequence[Graph]) -> int:
     """The graphs of a collection are coded one at a time."""
-    return max(
-        (
-            _MIX_PER_EDGE * len(graph.edges)
-            + _MIX_PER_VERTEX * graph.vertices
-            + _PER_KEPT_VALUE * len(graph.edges) * (graph.directed + len(graph.edge_columns))
-            for graph in graphs
-        ),
-        default=0,
+    needs = (
+        _MIX_PER_VERTEX * graph.vertices
+        + _to_mix(len(graph.edges), graph.directed, sum(map(len, graph.edge_columns.values())))
+        for graph in graphs
     )
+    return max(needs, default=0)
 
 
-def need_to_decode(records: int, columns: int, texts: int) -> int:
-    """For a block file as a `Graph`. `texts` counts the names and values that are strings."""
-    return (_DECODED_PER_RECORD + 20 * columns) * records + _PER_WORD * texts
+def need_to_decode(header: Header) -> int:
+    """For a block file as a `Graph`."""
+    texts = header.vertices * (header.names in ("text", "digits"))
+    texts += header.records * sum(column.kind in ("text", "mixed") for column in header.columns)
+    per_record = _DECODED_PER_RECORD + _DECODED_PER_CELL * len(header.columns)
+    return per_record * header.records + _PER_WORD * texts
+
+
+def _to_mix(edges: int, directed: bool, cells: int) -> int:
+    tables = min(_TABLES_PER_CELL * cells, _MOST_TABLES)
+    return _MIX_PER_EDGE * edges + _PER_KEPT_VALUE * (edges * directed + cells) + tables

@@ -38,7 +38,7 @@ def pack_graph(
     kind, order = _order_of_names(graph.names, graph.vertices)
     if not np.array_equal(order, np.arange(graph.vertices)):
         graph = graph.renumbered(order)
-    both_ends = both_ends and not graph.directed
+    both_ends = bool(both_ends) and not graph.directed
     edges = _sorted_records(graph, both_ends)
     is_new = np.diff(edges.sources << 32 | edges.targets, prepend=-1) != 0
     header = Header(
@@ -94,7 +94,10 @@ def graph_of(header: Header, edges: Edges, vertices: int, names: Any) -> Graph:
 
 
 def no_records(header: Header) -> Edges:
-    columns = {name: Column(kind, [], None, *more) for name, kind, *more in header.columns}
+    columns = {
+        name: Column(kind, [], None, dtype, is_weight)
+        for name, kind, dtype, is_weight in header.columns
+    }
     return Edges(np.zeros(0, np.int64), np.zeros(0, np.int64), columns)
 
 

@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from graphcode_core.protocols import GraphcodeError, collect_notices
 from graphcode_core.protocols.formats import Format, Source
@@ -101,8 +101,8 @@ def paths_of(source: Any) -> list[str]:
     return files if all(Path(file).is_file() for file in files) else []
 
 
-def stored_size(first: Input, paths: list[str]) -> int:
-    return first.stored + sum(Path(path).stat().st_size for path in paths[1:] if path != "-")
+def stored_size(paths: list[str]) -> int:
+    return sum(Path(path).stat().st_size for path in paths if path != _STANDARD_INPUT)
 
 
 def inspect(path: str, head: int = HEAD) -> Input:
@@ -116,14 +116,14 @@ def inspect(path: str, head: int = HEAD) -> Input:
 
 
 @contextmanager
-def opened(path: str) -> Iterator[tuple[BinaryIO, str, BinaryIO]]:
+def opened(path: str) -> Iterator[tuple[IO[bytes], str, IO[bytes]]]:
     """A file as it is stored, and its unpacked name and content."""
     with _stored(path) as raw, open_unpacked(raw, Path(path).name.strip("-")) as (name, stream):
         yield raw, name, stream
 
 
 @contextmanager
-def _stored(path: str) -> Iterator[BinaryIO]:
+def _stored(path: str) -> Iterator[Any]:
     if path == _STANDARD_INPUT:
         stream = _rewindable_input()
         try:
@@ -139,7 +139,7 @@ def _stored(path: str) -> Iterator[BinaryIO]:
         yield file
 
 
-def _rewindable_input() -> BinaryIO:
+def _rewindable_input() -> IO[bytes]:
     """Standard input, replaced by a copy without a name if it could be read only once."""
     given = sys.stdin.buffer
     if not (isinstance(given, io.BufferedReader) and given.seekable()) or given.tell():

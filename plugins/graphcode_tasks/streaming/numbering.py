@@ -28,7 +28,8 @@ class Numbering(NamedTuple):
     Attributes:
         names: as in `Header`.
         name_runs: tables of the names in order.
-        offset: the least id.
+        least: the first name of a range.
+        offset: the least id in `parts`.
         table: a file with the number of each id from `offset`; none if all are present.
     """
 
@@ -36,6 +37,7 @@ class Numbering(NamedTuple):
     names: str
     name_runs: list[Path]
     parts: list[Path]
+    least: int = 0
     offset: int = 0
     table: Path | None = None
 
@@ -73,21 +75,21 @@ def _by_table(paths: list[Path], least: int, span: int, scratch: Path) -> Number
             report(done)
     vertices = int(np.count_nonzero(is_present))
     if vertices == span:
-        return Numbering(vertices, "range", [], paths, least)
+        return Numbering(vertices, "range", [], paths, least, least)
     table, starts, before = scratch / unique_name(), range(0, span, _STRETCH), 0
     with table.open("wb") as file:
         for start in starts:
             stretch = is_present[start : start + _STRETCH]
             file.write((stretch.cumsum() + (before - 1)).astype(np.uint32).data)
-            before += np.count_nonzero(stretch)
+            before += int(np.count_nonzero(stretch))
     ids = (np.flatnonzero(is_present[start:][:_STRETCH]) + start + least for start in starts)
     runs, _ = _name_runs((pa.table({"id": some}) for some in ids), scratch)
-    return Numbering(vertices, "integer", runs, paths, least, table)
+    return Numbering(vertices, "integer", runs, paths, offset=least, table=table)
 
 
 def _by_joining(parts: list[Part], scratch: Path, budget: Budget, keeps_order: bool) -> Numbering:
-    are_digits = all(part.are_digits for part in parts)
-    names = "integer" if bounds_of(parts) else "digits" if are_digits else "text"
+    bounds, are_digits = bounds_of(parts), all(part.are_digits for part in parts)
+    names = "integer" if bounds else "digits" if are_digits else "text"
     kind = "BIGINT" if names == "integer" else "VARCHAR"
     rows = reading([part.path for part in parts])
     with sorter(scratch, budget) as engine:
@@ -104,6 +106,8 @@ def _by_joining(parts: list[Part], scratch: Path, budget: Budget, keeps_order: b
         """
         tables = in_runs(engine.tables("Numbering", query), _ROWS)
         paths = [save(table, scratch) for table in tables]
+    if bounds and bounds[1] - bounds[0] == vertices - 1:
+        return Numbering(vertices, "range", [], paths, bounds[0])
     return Numbering(vertices, names, runs, paths)
 
 

@@ -69,7 +69,8 @@ def _sample(archive: Archive) -> Graph:
         return graph_of(header, no_records(header), 0, None)
     edges = read_records(header, [archive.block(0)])
     names, ends = np.unique(edges[:2], return_inverse=True)
-    return graph_of(header, Edges(*ends.reshape(2, -1), {}), len(names), names + header.offset)
+    sources, targets = ends.reshape(2, -1)
+    return graph_of(header, Edges(sources, targets, {}), len(names), names + header.offset)
 
 
 def _spelled(separator: str, names: Names) -> Names:

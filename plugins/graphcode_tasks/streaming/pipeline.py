@@ -81,9 +81,9 @@ def stream(reader: Reader, request: Request, workers: Workers) -> Streamed:
         vertices=numbering.vertices,
         isolated=bool(declared.vertices or request.drop_loops) or any(part.lone for part in parts),
         directed=directed,
-        both_ends=request.both_ends and not directed,
+        both_ends=bool(request.both_ends) and not directed,
         names=numbering.names if "names" in keep else "",
-        offset=numbering.offset if "names" in keep and numbering.names == "range" else 0,
+        offset=numbering.least if "names" in keep else 0,
         columns=tuple(settled(reader.columns, parts)),
         end_columns=reader.end_columns,
         spelling=reader.spelling() if request.exact else None,
@@ -107,7 +107,8 @@ def _numbering(
 ) -> Numbering:
     if vertices := declared.vertices:
         check_limit("vertices in blocks", len(vertices))
-        return Numbering(len(vertices), "range", [], [part.path for part in parts], vertices.start)
+        paths, least = [part.path for part in parts], vertices.start
+        return Numbering(len(vertices), "range", [], paths, least, least)
     job = partial(number, parts, workers.scratch, workers.budget, keeps_order=request.exact)
     numbering = workers.run(job)
     for path in {part.path for part in parts} - {*numbering.parts}:
@@ -149,7 +150,7 @@ def _written(
 
 
 def _load_names(path: Path) -> Names:
-    return fetch(path, ["id"])["id"].to_numpy()  # type: ignore[no-any-return]
+    return fetch(path, ["id"])["id"].to_numpy()
 
 
 def _lost(header: Header, keyed: list[Keyed], rows: int, declared: Declared) -> list[str]:

@@ -112,9 +112,8 @@ class TextReader:
         parts, told = [], set()
         lines = [start.line for start in self._starts]
         total = sum(start.file.stored for start in self._starts)
-        for outcome in workers.map(
-            "Reading", total, self._jobs(workers.scratch, workers.are_remote)
-        ):
+        jobs = self._jobs(workers.scratch, workers.are_remote)
+        for outcome in workers.map("Reading", total, jobs):
             placed = partial(_placed, self._starts[outcome.file].file.title, lines[outcome.file])
             for message in outcome.notices:
                 if message[-_GIST:] not in told:
@@ -169,9 +168,7 @@ class TextReader:
         if not file.size:
             return _Start(file, 0, 0)
         with naming(file.title), collect_notices():
-            is_bare = first.header and _header_line(first) not in file.start(encoding).text
-            options: dict[str, Any] = {"header": None} if is_bare else {}
-            layout = _survey(file, replace(format, **options), encoding)[0].layout
+            layout = _survey(file, format, encoding)[0].layout
             differs = layout.sample and layout.separator != first.separator
             if differs or layout.header not in ([], first.header):
                 raise GraphcodeError(
@@ -183,10 +180,8 @@ class TextReader:
     def _jobs(self, folder: Path, is_remote: bool) -> Iterator[tuple[float, Any]]:
         done = 0
         for number, (file, offset, _) in enumerate(self._starts):
-            read, path = (
-                partial(_read, self._shape, folder, number),
-                str(Path(file.path).absolute()),
-            )
+            read = partial(_read, self._shape, folder, number)
+            path = str(Path(file.path).absolute())  # as a worker has another working folder
             if file.is_shared and not file.is_packed:
                 for start in range(offset, file.stored, _CHUNK):
                     span = partial(_span, path, start, start + _CHUNK, start == offset)
@@ -208,10 +203,6 @@ def _survey(file: Input, format: EdgeList, encoding: str | None) -> Any:
         raise NotStreamable("Only text with a line feed after each row is streamed. Save it so.")
     table, ends = format.survey(start)
     return table, ends
-
-
-def _header_line(layout: Layout) -> str:
-    return layout.preamble.rstrip("\n").rpartition("\n")[2]
 
 
 def _start(file: Input, layout: Layout) -> _Start:

@@ -82,7 +82,7 @@ def _encode_names(
 def _encode_run(
     header: Header, first: int, load: Callable[[], Edges], verify: bool
 ) -> tuple[bytes, NDArray[Any]]:
-    run, pieces, entries = load(), [], []
+    run, pieces, entries = load(), bytearray(), []
     needs_reach = not (header.directed or header.both_ends)
     for number, start in enumerate(range(0, len(run.sources), BLOCK_RECORDS), first):
         edges = blocks.selected(run, slice(start, start + BLOCK_RECORDS))
@@ -92,8 +92,8 @@ def _encode_run(
             _verify(partial(blocks.decode_edges, header, held))
         reach = edges.targets.max() if needs_reach else 0
         entries.append((len(arcs), len(values), edges.sources[0], edges.sources[-1], reach))
-        pieces += arcs, values
-    return b"".join(pieces), np.array(entries, ENTRY)
+        pieces += arcs + values
+    return bytes(pieces), np.array(entries, ENTRY)
 
 
 def _held(data: bytes, number: int) -> Piece:
