@@ -1,7 +1,6 @@
 """The coder, the block file, look-ups and damage."""
 
 import csv
-import lzma
 import math
 from collections import Counter
 from pathlib import Path
@@ -191,8 +190,8 @@ def test_real_graphs_are_smaller_than_by_zuckerli(data):
         path = data / "rich" / row["file"]
         result = gc.compress(path, coder="rows", keep="names,directions")
         assert result.edges + result.loops == int(row["records"])
+        if row["file"] == "wiki-Vote.txt.xz":
+            assert records(result.data) == sorted(map(tuple, np.loadtxt(path, int).tolist()))
         ratios.append(result.bytes / int(row["zuckerli"]))
     assert len(ratios) == 6
     assert math.prod(ratios) ** (1 / 6) < 0.85
-    with lzma.open(path) as file:
-        assert records(result.data) == list(map(tuple, np.loadtxt(file, int).tolist()))
