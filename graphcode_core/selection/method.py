@@ -56,8 +56,8 @@ class Method:
             )
         if not isinstance(seed, Integral) or seed < 0:
             raise GraphcodeError(f"The seed must be a whole number from 0 up, not {seed!r}.")
-        self.seed = int(seed)
-        self.fdr = None if fdr is None else self._checked_rate(fdr)
+        self.seed: int = int(seed)
+        self.fdr: float | None = None if fdr is None else self._checked_rate(fdr)
 
     @property
     def gives_probabilities(self) -> bool:

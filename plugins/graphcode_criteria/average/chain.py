@@ -16,11 +16,13 @@ from graphcode_criteria.average.effects import (
 )
 from graphcode_criteria.average.evidence import Sampling, evidence_for
 from graphcode_criteria.average.motifs import (
+    LARGEST_LOG_ODDS,
     MotifPrior,
     first_motif_prior,
     hub_excess,
     hubness,
     learn_motifs,
+    logistic,
     motifs_of,
     prior_log_odds,
     tally_motifs,
@@ -39,13 +41,12 @@ ROUND = 16  # sweeps between two schedules
 # Nats off the log odds that are reported: a prior fitted to the graphs it draws is too sure.
 _CAUTION = 0.3
 _FIRST_PARTNERS = 20
-_FIRST_HURDLE = 1 / 8  # nats a row, so that the strongest edges come first
+_FIRST_HURDLE = 1 / 8  # nats a row
 _HURDLE_STEP = 3.0
 _BURN_IN_MEMORY = 16.0  # sweeps
 _SWEEPS_A_LESSON = 2
 _RARELY = 0.1  # a pair is visited so seldom that this is its chance to be drawn in each visit
 _LONGEST_PERIOD = 64
-_LARGEST_LOG_ODDS = 50.0
 _WORK_OF_A_VISIT = 200
 _PAIRS_A_CALL = 1_000_000  # so that Ctrl-C works
 _MULTIPLIER, _MODULUS = 48271, 2**31 - 1  # Park and Miller's generator
@@ -53,7 +54,7 @@ _MULTIPLIER, _MODULUS = 48271, 2**31 - 1  # Park and Miller's generator
 
 class _State(Record):
     random: int
-    hurdle: float
+    hurdle: float  # nats off the log odds with which edges are drawn
     memory: float  # how many sweeps the means reach back
     work: int  # about the number of multiplications so far
     motifs: MotifPrior
@@ -100,6 +101,8 @@ class Chain:
         graph = empty_neighbourhoods(moments, sampling.freedom)
         self._walk = _Walk(graph, sampling, hubness(size), self._pairs, self._state)
         _join_all(graph, start)
+        if not start.any():
+            self._take_strongest_first()
         self._burn_in()
 
     @property
@@ -118,7 +121,7 @@ class Chain:
                 self._sweep(_SWEEPS_A_LESSON)
                 _learn(self._state, motif_rate)
 
-    def _burn_in(self) -> None:
+    def _take_strongest_first(self) -> None:
         state, walk = self._state, self._walk
         self._pairs.periods[:] = np.where(_closest_pairs(walk.graph.moments), 1, _LONGEST_PERIOD)
         state.hurdle = _FIRST_HURDLE * walk.sampling.freedom
@@ -126,6 +129,9 @@ class Chain:
             self._sweep(1)
             state.hurdle /= _HURDLE_STEP
         state.hurdle, state.effects = 0.0, first_effect_prior(walk.sampling.freedom)
+
+    def _burn_in(self) -> None:
+        state, walk = self._state, self._walk
         self._pairs.periods[:] = 1
         self._sweep(1)
         _learn(state, 0.0)
@@ -194,9 +200,9 @@ def _redraw(walk: _Walk, one: int, other: int, weight: float) -> float:
     if walk.graph.joined[one, other]:
         part(walk.graph, one, other)
     log_odds = _log_odds(walk, one, other, weight)
-    if _uniform(walk.state) * (1 + math.exp(walk.state.hurdle - log_odds)) < 1:
+    if _uniform(walk.state) < logistic(log_odds - walk.state.hurdle):
         join(walk.graph, one, other)
-    return 1 / (1 + math.exp(_CAUTION - log_odds))
+    return logistic(log_odds - _CAUTION)
 
 
 @compiled(inline=True)
@@ -215,7 +221,7 @@ def _try_sliding(walk: _Walk, vertex: int) -> None:
         return
     part(graph, vertex, old)
     gain = _log_odds(walk, vertex, new, 0.0) - _log_odds(walk, vertex, old, 0.0)
-    chance = math.exp(min(gain, _LARGEST_LOG_ODDS)) * (graph.degrees[old] + 1)
+    chance = math.exp(min(gain, LARGEST_LOG_ODDS)) * (graph.degrees[old] + 1)
     join(graph, vertex, new if _uniform(state) * (graph.degrees[new] + 1) < chance else old)
 
 
@@ -224,13 +230,12 @@ def _log_odds(walk: _Walk, one: int, other: int, weight: float) -> float:
     """Of an edge between two vertices that are not joined. The prior learns from it by `weight`."""
     graph, state = walk.graph, walk.state
     if is_crowded(graph, one) and is_crowded(graph, other):
-        return -_LARGEST_LOG_ODDS
+        return -LARGEST_LOG_ODDS
     motifs = motifs_of(graph, walk.hubness, state.motifs, one, other)
     evidence = evidence_for(graph, walk.sampling, one, other)
     explanation = explain(state.effects, evidence, hub_excess(motifs))
     log_odds = prior_log_odds(state.motifs, motifs) + explanation.log_factor
-    log_odds = max(log_odds, -_LARGEST_LOG_ODDS)
-    probability = 1 / (1 + math.exp(-log_odds))
+    probability = logistic(log_odds)
     tally_motifs(state.motifs, motifs, probability, weight)
     tally_effect(state.effects, evidence, explanation, weight * probability)
     state.work += _WORK_OF_A_VISIT + (graph.degrees[one] + graph.degrees[other]) ** 2

@@ -17,13 +17,16 @@ _LEAST_STRENGTH = 2.0  # weaker edges could not be told from none, so any number
 _FIRST_SPREAD, _MOST_SPREAD = 0.3, 0.4
 _LEAST_OUTSIZE_SPREAD = 2.5
 _FIRST_OUTSIZE_VARIANCE = 0.25  # of the partial correlation
-_HUB_FROM, _MOST_HUB_VARIANCE = 1.8, 2.5
+_HUB_FROM = 1.8  # about six times the usual degree
+_MOST_HUB_VARIANCE = 2.5  # in squared strengths
 _FIRST_OUTSIZE = 0.05
 _PRIOR_EDGES = 4.0  # how many edges the first guesses count for
 _LARGEST_EXPONENT = 600.0
 
 
 class EffectSums(Record):
+    """Over the pairs, each weighted by its chance of being an edge of that kind."""
+
     usual: float
     positive: float
     outsize: float
@@ -62,9 +65,8 @@ def first_effect_prior(rows: float) -> EffectPrior:
 def explain(prior: EffectPrior, evidence: Evidence, hub_excess: float) -> Explanation:
     z, share = evidence
     mean = prior.strength * math.sqrt(share)
-    known_variance = 1 + mean * mean * _MOST_HUB_VARIANCE * min(
-        max(hub_excess - _HUB_FROM, 0.0), 1.0
-    )
+    hub_share = min(max(hub_excess - _HUB_FROM, 0.0), 1.0)
+    known_variance = 1 + mean * mean * _MOST_HUB_VARIANCE * hub_share
     variance = known_variance + prior.variance * share
     outsize_variance = 1 + prior.outsize_variance * share
     # Densities are taken relative to the outsize one, which never underflows.

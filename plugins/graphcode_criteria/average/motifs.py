@@ -10,6 +10,8 @@ from graphcode_criteria.average.neighbourhoods import Matrix, Neighbourhoods
 
 Motifs = tuple[float, float, float, float, float, float, float]
 
+LARGEST_LOG_ODDS = 50.0
+
 _COUNT = 7
 _CONSTANT, _LARGER_DEGREE = 0, 4  # their places among the motifs
 _FIRST_DEGREE = 2.0  # the mean degree that is expected before the table is seen
@@ -64,10 +66,10 @@ def motifs_of(
         1.0,
         math.log(1 + triangles) if triangles else 0.0,
         math.log(1 + squares) if squares else 0.0,
-        1.0 if triangles or squares else 0.0,
+        1.0 if triangles or squares else 0.0,  # the ends are near each other
         scale[max(degree, far_degree)] - prior.usual_degree,
         scale[min(degree, far_degree)] - prior.usual_degree,
-        1.0 * (degree == 0) + (far_degree == 0),
+        1.0 * (degree == 0) + (far_degree == 0),  # isolated ends
     )
 
 
@@ -86,8 +88,13 @@ def prior_log_odds(prior: MotifPrior, motifs: Motifs) -> float:
 
 
 @compiled(inline=True)
+def logistic(log_odds: float) -> float:
+    return 1 / (1 + math.exp(min(-log_odds, LARGEST_LOG_ODDS)))
+
+
+@compiled(inline=True)
 def tally_motifs(prior: MotifPrior, motifs: Motifs, probability: float, weight: float) -> None:
-    expected = 1 / (1 + math.exp(-prior_log_odds(prior, motifs)))
+    expected = logistic(prior_log_odds(prior, motifs))
     error = prior.credence * probability - expected
     curvature = weight * max(expected * (1 - expected), _LEAST_CURVATURE * abs(error))
     for which in range(_COUNT):

@@ -20,7 +20,7 @@ _NEAR_MISS = 0.2
 _FEW_PAIRS = 10
 _FISHER_ROWS = 3  # the variance of Fisher's z is one over the rows less this
 _WHY_COMPLETE = (
-    "Every pair is joined: no sparser graph describes the table as briefly. Hidden common causes "
+    "Every pair is joined: no sparser graph describes the table as well. Hidden common causes "
     "and curved relations do that. Go by the sizes of the partial correlations, and by --bootstrap."
 )
 
@@ -41,7 +41,8 @@ def analyse(
     """`method` has options of `Method`. `run` is `parallel_map` with the jobs and scheduler."""
     recorded = Method(**method).options
     # A plugin that was given as an object need not be installed, so its name would not do.
-    options = recorded | {key: value for key, value in method.items() if value is not None}
+    criterion = method["criterion"] or recorded["criterion"]
+    options = recorded | {"criterion": criterion, "estimators": method["estimators"]}
     is_grouped = len(table.groups) > 1
     parts = [table.complete(rows) for rows in table.groups.values()]
     wholes = [*parts, pooled(parts)] if is_grouped else parts
@@ -137,7 +138,9 @@ def _near_misses(names: tuple[str, ...], rows: Completed, selection: Selection) 
     wider = Graph(len(names), np.concatenate([selection.graph.edges, missed]))
     with collect_notices():  # the graph's own fit has given them
         model = fitted_model(rows, wider, selection.options)
-    edges = _edges(names, rows, selection, model, {tuple(pair): {} for pair in missed.tolist()})
+    edges = _edges(
+        names, rows, selection, model, {(one, other): {} for one, other in missed.tolist()}
+    )
     return sorted(edges, key=lambda edge: -(edge.probability or 0))
 
 
@@ -152,7 +155,7 @@ def _why_empty(names: tuple[str, ...], rows: Completed, near_misses: list[Edge])
     correlations = np.triu(rows.values.T @ rows.values / count, 1)
     one, other = np.unravel_index(abs(correlations).argmax(), correlations.shape)
     deviations = NormalDist().inv_cdf(1 - LEVEL / 2 / math.comb(size, 2))
-    count = count if rows.pair_rows is None else round(rows.pair_rows[one, other])
+    count = count if rows.pair_rows is None else int(rows.pair_rows[one, other])
     chance = math.tanh(deviations / math.sqrt(max(count - _FISHER_ROWS, 1)))
     if abs(correlations[one, other]) > chance:
         reason = "but too few rows bear it out, as with rare values, outliers or missing cells."
