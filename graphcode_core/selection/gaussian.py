@@ -39,7 +39,7 @@ def likeliest(scores: Matrix, graph: Graph, pair_rows: Matrix | None = None) -> 
         moments = scores.T @ scores / (len(scores) + _TRACE_OF_A_ROW)
         np.fill_diagonal(moments, 1.0)
         precision = _completed(moments, graph.to_scipy().toarray().astype(bool))
-        log_determinant = np.linalg.slogdet(precision).logabsdet
+        log_determinant = float(np.linalg.slogdet(precision).logabsdet)
     rows = effective_rows(len(scores), pair_rows)
     deviance = rows * (len(precision) * math.log(2 * math.pi * math.e) - log_determinant)
     return Likeliest(precision, len(graph.edges) * math.log2(rows) / 2 + deviance / math.log(4))
