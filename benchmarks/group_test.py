@@ -73,7 +73,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     for option, default in {"runs": 100, "columns": 20, "permutations": 19, "jobs": 1}.items():
         parser.add_argument(f"--{option}", type=int, default=default)
-    parser.add_argument("--estimator", action="append", help="instead of the default pool")
+    parser.add_argument("--estimator", action="append", help="select by mdl from these paths")
     options = parser.parse_args()
 
     shares = []
