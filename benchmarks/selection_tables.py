@@ -51,7 +51,6 @@ def methods(columns: int) -> dict:
         smaller = {"cv": 3, "n_refinements": 2, "max_iter": 20}
     return {
         "default": GraphicalModelMDL(),
-        "mdl": GraphicalModelMDL(criterion="mdl"),
         "EBIC": GraphicalModelMDL(estimators=[{"glasso": as_in_qgraph}], criterion="ebic"),
         "GraphicalLassoCV": GraphicalLassoCV(**smaller),
     }
