@@ -364,6 +364,7 @@ def test_a_readers_examples_are_read_and_damaged(tmp_path):
     sorted(
         {name for kind in registry.KINDS for name in registry.names(kind)}
         - {*registry.names("coder"), *registry.names("estimator")}  # see test_plugins.py
+        - {"matlab"}  # it starts a process for each of fifty reads
     ),
 )
 def test_a_built_in_conforms(name):

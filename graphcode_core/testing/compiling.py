@@ -20,7 +20,7 @@ from graphcode_core.protocols.tasks import Jobs
 from graphcode_core.selection.driver import select_graph
 from graphcode_core.testing import samples
 from graphcode_core.testing.base import reason
-from graphcode_core.testing.files import reads_back
+from graphcode_core.testing.files import last_written
 from graphcode_core.testing.sections import section_coding
 from graphcode_core.tree import build_tree
 from graphcode_core.wording import counted
@@ -113,7 +113,7 @@ def _exercised(job: _Job) -> list[Plugin]:
             coding.round_trips()
             coding.trains()
         case "format" if defines(plugin, "read") and defines(plugin, "write"):
-            reads_back(plugin)
+            plugin.read(*last_written(plugin))
         case "estimator":
             _select(estimators=[plugin])
         case "criterion":

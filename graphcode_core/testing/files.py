@@ -35,9 +35,9 @@ def format_checks(plugin: Format, material: Material) -> Checks:
     if writes:
         checks["same bytes every time"] = partial(_writes_repeatably, plugin)
     if reads and writes:
-        checks["reads back all that it holds"] = partial(reads_back, plugin)
+        checks["reads back all that it holds"] = partial(_reads_back, plugin)
     if reads:
-        written = partial(_last_written, plugin) if writes else list
+        written = partial(last_written, plugin) if writes else list
         checks |= _reader_checks(plugin, material, _require_graphs, written)
     return checks
 
@@ -47,7 +47,7 @@ def table_reader_checks(plugin: TableReader, material: Material) -> Checks:
     return _reader_checks(plugin, material, _require_table, list)
 
 
-def reads_back(plugin: Format) -> None:
+def _reads_back(plugin: Format) -> None:
     """Write each sample that the format takes, and compare what is read."""
     for graph, path, told in _written(plugin):
         expected = Fitter(plugin, path.suffix).fitted(graph)
@@ -78,7 +78,7 @@ def _written(plugin: Format) -> Iterator[tuple[Graph, Path, str]]:
     require(count, f"it writes none of the samples: {refusal}")
 
 
-def _last_written(plugin: Format) -> list[Source]:
+def last_written(plugin: Format) -> list[Source]:
     """The richest sample's file, with any that lie beside it."""
     for _, path, _ in _written(plugin):
         files = {each.name: Source(each.name, each.read_bytes()) for each in path.parent.iterdir()}
