@@ -40,7 +40,6 @@ SHUFFLE = "shuffle coding (recorded)"
 # For each set, the peer in size and the peer in time.
 SETS = {
     "directed": ("Zuckerli (recorded)", XZ),
-    "web": ("Zuckerli (recorded)", XZ),
     "table": ("best sorted (recorded)", ZPAQ),
     "markup": ("zpaq (recorded)", ZPAQ),
     "collection": (SHUFFLE, XZ),
@@ -83,7 +82,7 @@ def peers(path: Path, name: str, graphs: list[gc.Graph]) -> dict[str, Callable[[
     found = {tool: lambda tool=tool: len(GENERAL[tool][0](content)) for tool in (XZ, "zstd -19")}
     if shutil.which("zpaq"):
         found[ZPAQ] = partial(run_zpaq, path)
-    if name in ("directed", "web", "table"):
+    if name in ("directed", "table"):
         found[PARQUET] = partial(run_parquet, graphs[0])
     return found
 
