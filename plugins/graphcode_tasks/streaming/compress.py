@@ -25,7 +25,7 @@ from graphcode_tasks.streaming.inputs import Input, inspect, paths_of, stored_si
 from graphcode_tasks.streaming.memory import tell_if_too_little
 from graphcode_tasks.streaming.workers import Work, Workers
 
-_FEWEST_STREAMED = 1_000_000  # rows, below which reading them whole is no slower
+_FEWEST_STREAMED = 250_000  # rows, below which reading them whole is no slower
 _ROWS_INSTEAD = "so the coder is rows, which makes a larger file."
 
 

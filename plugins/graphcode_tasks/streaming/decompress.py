@@ -24,7 +24,7 @@ from graphcode_tasks.streaming.reader import naming
 from graphcode_tasks.streaming.restoring import check_all
 from graphcode_tasks.streaming.workers import Work, Workers
 
-_FEWEST_STREAMED = 1_000_000  # records, below which Python callers get the graph as well
+_FEWEST_STREAMED = 250_000  # records, below which Python callers get the graph as well
 _STREAMED_FORMATS = ("edge-list", "parquet")
 _DIALECTS = (".ncol", ".konect")  # of edge lists, whose writers need the whole graph
 

@@ -23,7 +23,7 @@ from graphcode_tasks.streaming.workers import Workers
 
 RUN_NAMES = 16 * BLOCK_NAMES  # in one job
 
-_JOBS = 64  # into which even a small graph is divided, so that all cores finish together
+_JOBS = 24  # into which even a small graph is divided, so that all cores finish together
 _MOST_BLOCKS = 32  # in one job, which then takes well under a second
 
 
