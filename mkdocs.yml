@@ -41,6 +41,7 @@ nav:
   - Write a plugin:
       - plugins/tutorial.md
       - plugins/coders.md
+      - plugins/kernels.md
       - plugins/sections.md
       - plugins/formats.md
       - plugins/tables.md
@@ -53,6 +54,7 @@ nav:
       - architecture.md
       - mix.md
       - selection-method.md
+      - shortest-graph.md
       - format.md
       - benchmarks.md
   - Look up:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -68,7 +69,7 @@ def encode(
     channel = encoder(4096 + _MOST_BYTES_PER_ITEM * (header.vertices + header.edges + len(graphs)))
     encoded, _ = encode_structure(channel, graphs, is_collection, coder, learned_by_coder(model))
     parts, streams, plugins = _parts(graphs, encoded, files), [], list[Any](coder.plugins)
-    for coded in _code_sections(parts, sections, model, lambda: encoder(_room(graphs, files))):
+    for coded in _code_sections(parts, sections, model, partial(encoder, _room(graphs, files))):
         checkpoint = content_checksum(coded.before) if coded.section.skippable else None
         streams.append(Stream(entry_of(coded.section), finish(coded.channel), checkpoint))
         plugins.append(coded.section)
