@@ -20,6 +20,13 @@ _SKLEARN_TABLES = ("breast_cancer", "diabetes", "digits", "iris", "wine")
 _PACKED = re.compile(r"\.(gz|bz2|xz|zst|zip)$", re.IGNORECASE)
 
 
+class _Shared(dict[str, Any]):
+    """pandas copies a frame's attributes whenever a column is taken, which this makes free."""
+
+    def __deepcopy__(self, memo: Any) -> "_Shared":
+        return self
+
+
 def read_table(
     source: Any,
     *,
@@ -76,8 +83,10 @@ def _tidied(frame: pd.DataFrame) -> pd.DataFrame:
     places = frame.index if has_lines else pd.RangeIndex(1, len(frame) + 1, name="row")
     tidy = frame.set_axis(column_names(frame.columns), axis="columns").set_axis(places)
     labels = frame.attrs.get("labels", {})
-    tidy.attrs = {"value_labels": frame.attrs.get("value_labels", {})}
-    tidy.attrs["labels"] = {name: plain_text(labels[name]) for name in tidy if name in labels}
+    tidy.attrs = {
+        "labels": _Shared({name: plain_text(labels[name]) for name in tidy if name in labels}),
+        "value_labels": _Shared(frame.attrs.get("value_labels", {})),
+    }
     return tidy
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from graphcode_core.protocols import listed
 from graphcode_core.protocols.tables import Table
+from graphcode_tables.cells import readings
 from graphcode_tables.columns import is_id_name, joint_labels, labels_of
 from graphcode_tables.frames import by_group, units_of
 from graphcode_tables.latent.factor import one_factor
@@ -15,6 +16,7 @@ from graphcode_tables.scores import Samples, beyond_chance, correlation_of, fill
 _LEAST_AUTOCORRELATION = 0.4  # from here on, the variance of a correlation grows by over a third
 _LEAST_SHARE_OF_SERIES = 0.15
 _SHORTEST_SERIES = 8
+_SAMPLED_CELLS = 30
 _NEARBY = 4  # rows, over which sorting changes little and a series much
 _LEAST_LIKENESS = 0.1
 _FEWEST_SUBJECTS = 5
@@ -104,12 +106,15 @@ def _is_sorted(table: Table) -> bool:
             blocks = (labels != labels.shift()).sum()
             if 1 < blocks <= min(2 * labels.nunique(), len(rows) / _NEARBY):
                 return True
-        elif name in table.values or column.dtype.kind != "M":
-            numbers = pd.to_numeric(column, errors="coerce").dropna()
-            in_order = numbers.is_monotonic_increasing or numbers.is_monotonic_decreasing
-            if in_order and numbers.nunique() > 1:
-                return True
+        elif column.dtype.kind != "M" and _is_in_order(column):
+            return True
     return False
+
+
+def _is_in_order(column: pd.Series) -> bool:
+    sample = column.iloc[:: max(1, len(column) // _SAMPLED_CELLS)]
+    steps = np.diff([next(iter(each.values())) for each in map(readings, sample) if each])
+    return bool(np.count_nonzero(steps) and ((steps >= 0).all() or (steps <= 0).all()))
 
 
 def common_factor(table: Table) -> str | None:
