@@ -299,3 +299,25 @@ def test_odd_small_tables_give_samples_or_a_clear_error():
                 for part in (rows, rows[::2]):
                     finite, pair_rows = table.complete(part)
                     assert np.isfinite(finite).all() and (pair_rows is None or pair_rows.min() >= 0)
+
+
+@pytest.mark.parametrize(
+    ("name", "shape", "advice"),
+    [
+        ("CNES.csv", (1529, 4), None),
+        ("mtcars.csv", (32, 11), None),
+        ("titanic.csv", (891, 9), None),
+        ("spi.csv.xz", (4000, 145), None),
+        ("EuStockMarkets.csv", (1860, 4), "--series"),
+        ("fmri.csv", (250, 31), "--series"),
+        ("amgut.csv", (289, 127), "--transform log-ratio"),
+        ("olive.csv", (572, 8), "--transform log-ratio"),
+        ("sai.csv.xz", (5378, 21), "--within id --within study"),
+    ],
+)
+def test_real_tables_keep_their_rows_and_get_the_right_advice(data, name, shape, advice):
+    table, said = prepare(data / "messy-tables" / name)
+    assert table.groups[None].shape == shape
+    assert advice is None or advice in said
+    others = ("--series", "--within", "--transform", "--transpose", "--missing-code", "--step")
+    assert not [flag for flag in others if flag in said and flag not in (advice or "")]
