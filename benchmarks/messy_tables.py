@@ -141,7 +141,7 @@ if __name__ == "__main__":
     parts = {"accuracy": accuracy, "false-edges": false_edges, "notices": notices}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
-    parser.add_argument("--draws", type=int, default=5)
+    parser.add_argument("--draws", type=int, default=3)
     parser.add_argument("--damping", type=float, default=0.5, help="as in the test models")
     arguments = parser.parse_args()
     for part in arguments.parts:

@@ -130,7 +130,8 @@ def common_factor(table: Table) -> str | None:
     is_hidden = abs(loadings).max() < _A_COLUMN
     if not is_wide or not is_hidden or left > (1 - _MOST_EXPLAINED) * total:
         return None
-    if 2 * left > ((correlation - forest_correlation(correlation, rows))[pairs] ** 2).sum():
+    tree = forest_correlation(correlation, rows=np.inf)  # with every link, however weak
+    if 2 * left > ((correlation - tree)[pairs] ** 2).sum():
         return None
     return (
         f"One common factor explains {min(1 - left / total, 0.99):.0%} of the correlation, and by "
