@@ -28,7 +28,7 @@ from graphcode_sections.mixing.training import Memory
 
 _PLAIN, _LOG, _FUNCTIONS = range(3)  # the functions are of the source, the target and each helper
 _FEWEST_TICKS, _FULLEST_TICK = 64, 256
-_TRIAL_ROWS, _TRIAL_BYTES = 10_000, 10_000_000
+_SHORTEST_TRIAL, _LONGEST_TRIAL, _TRIAL_BYTES = 2_000, 10_000, 10_000_000
 
 
 class EdgeRows(NamedTuple):
@@ -103,8 +103,9 @@ class EdgeRows(NamedTuple):
         near, far = _sharing(ends[1:], ends[:-1]), _sharing(ends, np.roll(ends, len(ends) // 2, 0))
         if near < 2 * far + len(ends) // 50:
             return False
+        size = min(max(len(symbols) // 12, _SHORTEST_TRIAL), _LONGEST_TRIAL)
         # The records among the lowest vertices still answer each other, and are still neighbours.
-        sample = np.sort(np.argsort(self.table.records.max(axis=1), kind="stable")[:_TRIAL_ROWS])
+        sample = np.sort(np.argsort(self.table.records.max(axis=1), kind="stable")[:size])
         helpers = [helper.take(sample) for helper in self.helpers]
         trial = self._replace(table=self.table.take(sample), helpers=helpers, memory=Memory({}))
         alphabet, symbols = symbolised(column.take(sample))
