@@ -5,6 +5,6 @@ inputs: sklearn:breast_cancer
 output: ../../out/breast-cancer
 group: target
 transform: rank  # sizes and standard errors are skewed
-estimators: [stepwise]  # on this table, ten times quicker than the default pool
+estimators: [stepwise]  # the shortest graph on this one path, which is quick to repeat
 permutations: 39  # enough for a first look; for a paper, use 999 and 200
 bootstrap: 20

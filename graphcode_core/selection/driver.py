@@ -93,28 +93,40 @@ def select_graph(
         if len(table.columns) == 0:
             raise GraphcodeError("Every column is constant, so there is nothing to relate.")
         problem = Problem(table.samples, method.coder, method.labelled, method.seed)
-        if method.estimators:
-            candidates, chosen, trial = search(problem, method.estimators, method.criterion)
-        else:
-            candidates, trial = [], Attempt(problem, NoEdges(), 0.0, None)
-        adjacency, probabilities, fitted = trial.fit.adjacency, None, None
         if method.gives_probabilities:
-            probabilities = probabilities_of(method.criterion, trial)
-            cut = cut_for(probabilities, method.fdr)
-            adjacency, probabilities = probabilities > cut, _spread(table, probabilities)
-    arranged = graph_of(adjacency)
-    graph = Graph(len(table.deviations), table.columns[arranged.edges])
-    if method.gives_probabilities:
-        scores = np.zeros((table.samples.rows, graph.vertices))
-        scores[:, table.columns] = table.samples.values
-        fitted = likeliest(scores, graph, pair_rows)
-        stated = float(graph_bits(arranged, method.coder, method.labelled))
-        total, name = stated + fitted.bits, method.criterion.name
-        chosen = Candidate(name, cut, len(graph.edges), total, stated, fitted.bits)
-        candidates.append(chosen)
+            return _most_probable(table, problem, method, pair_rows)
+        candidates, chosen, trial = search(problem, method.estimators, method.criterion)
+    adjacency = trial.fit.adjacency
+    graph = _callers_graph(table, adjacency)
+    return Selection(graph, None, candidates, chosen, method.options, None, table, adjacency)
+
+
+def _most_probable(
+    table: Arranged, problem: Problem, method: Method, pair_rows: Matrix | None
+) -> Selection:
+    if method.estimators:
+        candidates, _, trial = search(problem, method.estimators, method.criterion)
+    else:
+        candidates, trial = [], Attempt(problem, NoEdges(), 0.0, None)
+    probabilities = probabilities_of(method.criterion, trial)
+    cut = cut_for(probabilities, method.fdr)
+    adjacency = probabilities > cut
+    graph = _callers_graph(table, adjacency)
+
+    scores = np.zeros((table.samples.rows, graph.vertices))
+    scores[:, table.columns] = table.samples.values
+    fitted = likeliest(scores, graph, pair_rows)
+    stated = float(graph_bits(graph_of(adjacency), method.coder, method.labelled))
+    name, total = method.criterion.name, stated + fitted.bits
+    chosen = Candidate(name, cut, len(graph.edges), total, stated, fitted.bits)
+    candidates, probabilities = [*candidates, chosen], _spread(table, probabilities)
     return Selection(
         graph, probabilities, candidates, chosen, method.options, fitted, table, adjacency
     )
+
+
+def _callers_graph(table: Arranged, adjacency: Adjacency) -> Graph:
+    return Graph(len(table.deviations), table.columns[graph_of(adjacency).edges])
 
 
 def _spread(table: Arranged, matrix: Matrix) -> Matrix:
