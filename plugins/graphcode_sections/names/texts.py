@@ -31,7 +31,10 @@ def name_order(graph: Graph) -> NDArray[np.integer]:
         return np.arange(graph.vertices)
     if graph.names.dtype != object:
         return np.argsort(graph.names, kind="stable")
-    keys = [_sort_key(name) for name in graph.names]
+    names = graph.names.tolist()
+    # Padded numbers are common, and get the same order much sooner this way.
+    are_digits = all(type(name) is str and name.isascii() and name.isdigit() for name in names)
+    keys = [(len(name), name) if are_digits else _sort_key(name) for name in names]
     return np.array(sorted(range(graph.vertices), key=keys.__getitem__), np.int64)
 
 
