@@ -77,6 +77,10 @@ def check(
         store: write that file if it is missing.
         examples: a graph for a coder or section, a file for a reader, or a JSON result for a
             report, to be tried beside the kit's own samples.
+
+    Examples:
+        >>> gc.check("graph6").passed
+        True
     """
     if store and fixtures is None:
         raise PluginError("--store needs the folder to write to. Name it with --fixtures.")

@@ -93,6 +93,11 @@ def experiment(
         seed: that of the first draw; the others count up from it.
         jobs, scheduler: the local processes or the Dask cluster to use.
         force: discard the draws already in the folder.
+
+    Examples:
+        >>> table = gc.experiment("tables", models=["cycle"], sizes=[(10, 400)], coders=[], draws=1)
+        >>> max(table.settings[0].f1.values())
+        1.0
     """
     if not (models and sizes and draws >= 1):
         raise GraphcodeError("An experiment needs at least one model, one size and one draw.")

@@ -43,6 +43,12 @@ class GraphicalModelMDL(BaseEstimator):
         graph_: a `Graph`, named after the columns of a data frame.
         candidates_, chosen_: every graph that was scored, and the winner.
         n_features_in_, feature_names_in_: as for any scikit-learn estimator.
+
+    Examples:
+        >>> import numpy as np
+        >>> chain = np.random.default_rng(0).normal(size=(500, 3)).cumsum(axis=1)
+        >>> gc.GraphicalModelMDL(random_state=0).fit(chain).adjacency_.astype(int).tolist()
+        [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
     """
 
     def __init__(

@@ -123,6 +123,13 @@ def select(
         jobs: how many processes to use; -1 is one per core. The result does not depend on it.
         scheduler: the address of a Dask scheduler to do the work on.
         force: overwrite existing files.
+
+    Examples:
+        >>> import numpy as np
+        >>> chain = np.random.default_rng(0).normal(size=(500, 3)).cumsum(axis=1)
+        >>> edges = gc.select(chain).to_pandas()
+        >>> sorted(zip(edges.source, edges.target)), bool(edges.probability.min() > 0.99)
+        ([('V1', 'V2'), ('V2', 'V3')], True)
     """
     _check_counts(permutations=permutations, bootstrap=bootstrap, seed=seed)
     _check_choices(missing=(missing, Missing), transform=(transform, Transform))
