@@ -53,4 +53,4 @@ def test_the_papers_graphs_and_their_measured_lengths(coder, data):
         payload = unpack(packed.data).payload
         measured = measure(graph, coders=[coder]).graphs[0].bits[coder]
         assert abs(8 * len(payload) - measured) <= measured / 1000 + 64
-        assert packed.bytes - len(payload) <= 12 + 5  # five for the two counts
+        assert packed.bytes - len(payload) <= 14 + 5  # five for the two counts

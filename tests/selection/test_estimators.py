@@ -146,7 +146,7 @@ def test_loading_the_plugins_imports_nothing_heavy():
     script = """
 import sys
 from graphcode_core import registry
-plugins = [*registry.installed("estimator"), *registry.working("criterion")]
+plugins = [*registry.installed("estimator"), *registry.installed("criterion")]
 print(len(plugins) >= 11, {"numba", "sklearn", "scipy"} & set(sys.modules))
 """
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
