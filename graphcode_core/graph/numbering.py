@@ -18,6 +18,8 @@ def number_ids(ids: Ids) -> tuple[Ids, Ids]:
     if ids.size and ids.min() >= 0 and (highest := int(ids.max())) < 4 * ids.size:
         present = np.zeros(highest + 1, np.bool_)
         present[ids] = True
+        if present.all():
+            return ids, np.arange(highest + 1)
         return (present.cumsum(dtype=np.int32) - 1)[ids], np.flatnonzero(present)
     if ids.size < _MANY:
         return np.unique(ids, return_inverse=True)[::-1]

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.graph.columns import Column
+from graphcode_core.graph.sorting import sorted_keys
 
 Pairs = NDArray[np.int32]
 
@@ -51,8 +52,7 @@ def simplified(pairs: Pairs) -> tuple[Pairs, bool]:
     keys |= np.maximum(first, second)
     keys <<= 1
     keys |= first > second  # so that one sort serves both questions
-    if (keys[1:] < keys[:-1]).any():
-        keys.sort()
+    keys = sorted_keys(keys)
     repeats = not _starts_of_runs(keys).all()
     keys >>= 1
     keys = keys[_starts_of_runs(keys)]
@@ -87,7 +87,7 @@ def distinct_rows(pairs: Pairs, columns: Iterable[Column]) -> NDArray[np.bool_]:
 
 
 def _repeated_keys(keys: NDArray[np.int64]) -> NDArray[np.int64]:
-    ordered = np.sort(keys)
+    ordered = sorted_keys(keys.copy())
     return ordered[~_starts_of_runs(ordered)]
 
 

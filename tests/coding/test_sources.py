@@ -5,6 +5,7 @@ import pytest
 from scipy import sparse
 
 from graphcode_core import Graph, GraphcodeError, compress, decompress
+from graphcode_core.graph.sorting import sorted_keys
 from graphs import named
 
 PAW = [(0, 1), (0, 2), (1, 2), (2, 3)]
@@ -82,3 +83,10 @@ def test_a_graph_keeps_each_pair_once_however_many_there_are(copies):
     assert graph.edges.tolist() == sorted([one, two] for one, two in chosen.tolist() if one != two)
     assert graph.loops.tolist() == sorted(one for one, two in chosen.tolist() if one == two)
     assert ("repeated edges" in graph.dropped) == (copies > 1)
+
+
+@pytest.mark.bounds
+@pytest.mark.parametrize("bits", [1, 11, 40, 63])
+def test_many_keys_sort_as_numpy_sorts_them(bits):
+    keys = np.random.default_rng(bits).integers(2**bits, size=300_000) & ~(0xFFF << 20)
+    assert np.array_equal(sorted_keys(keys.copy()), np.sort(keys))

@@ -131,7 +131,7 @@ class EdgeList(TableFormat):
 
     def warm_up(self) -> None:
         integer_block(b"1 2\n", " ", 2, (0, 1))
-        build_graph(np.arange(_MANY_IDS) << 32)
+        build_graph(np.arange(_MANY_IDS, 0, -1) << 32)  # scattered and unsorted
 
     def _dialect(self, extension: str) -> str:
         """The extension, unless options ask for a plain edge list."""

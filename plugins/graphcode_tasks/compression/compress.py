@@ -29,11 +29,9 @@ from graphcode_core.protocols.tasks import (
     write_bytes,
 )
 from graphcode_tasks.compression.choice import Packer, named_coder
-from graphcode_tasks.compression.exact import pack_exact
 from graphcode_tasks.compression.info import FileInfo, describe, is_gcz
 from graphcode_tasks.compression.keeping import Keeping, tell_lost, to_keep
 from graphcode_tasks.compression.options import Encoding, Format, Keep, Memory, ModelFile
-from graphcode_tasks.compression.originals import read_originals
 from graphcode_tasks.streaming.compress import Request, pack_loaded, prefers_rows, stream_files
 from graphcode_tasks.streaming.workers import Work
 
@@ -123,7 +121,10 @@ def compress(
         tell_lost(streamed.lost, keeping.words, streamed.dropped_loops)
         dropped = Graph(0, dropped=streamed.lost).dropped
         return Compressed(**streamed.figures, data=streamed.data, order=None, dropped=dropped)
-    if exact:
+    if exact:  # imported here, to spare every other run the time
+        from graphcode_tasks.compression.exact import pack_exact
+        from graphcode_tasks.compression.originals import read_originals
+
         result = _result(pack_exact(read_originals(source, format, encoding), packer))
     else:
         loaded = load(source, format, encoding, keeping.words)

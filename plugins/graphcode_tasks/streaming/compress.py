@@ -19,7 +19,6 @@ from graphcode_tasks.streaming.estimates import (
     need_of_archive,
     need_of_files,
     need_to_mix,
-    room_in,
 )
 from graphcode_tasks.streaming.inputs import Input, inspect, paths_of, stored_size
 from graphcode_tasks.streaming.memory import tell_if_too_little
@@ -69,10 +68,10 @@ def stream_files(
         first = inspect(paths[0])
     except GraphcodeError as error:  # an archive, or a fault that the ordinary reader will word
         need = need_of_archive(stored_size(paths))
-        _check_room(paths[0], need, room_in(work.memory), str(error))
+        _check_room(paths[0], need, Room(work.memory), str(error))
         return None
     request = request._replace(keep=keep_words("all")) if request.exact else request
-    room = room_in(work.memory)
+    room = Room(work.memory)
     need = need_of_files(first, first.stored + stored_size(paths[1:]), request.keep, request.exact)
     is_many = paths != [str(source)]
     is_named = request.coder == "rows" or (request.coder == "auto" and work.scheduler is not None)
@@ -117,7 +116,7 @@ def pack_loaded(loaded: Graph | list[Graph], request: Request, work: Work) -> Wr
 
 def prefers_rows(graphs: list[Graph], work: Work) -> bool:
     """Whether `auto` should take rows for graphs that are in memory. If so, the user is told."""
-    need, room = need_to_mix(graphs), room_in(work.memory)
+    need, room = need_to_mix(graphs), Room(work.memory)
     if work.scheduler is None and not room.holds(need):
         notice(f"mix {room.shortfall(need)}, {_ROWS_INSTEAD}")
     return work.scheduler is not None or not room.holds(need)

@@ -18,7 +18,7 @@ from graphcode_core.protocols.tasks import (
     inheriting,
 )
 from graphcode_tasks.streaming.archive import Archive, Header
-from graphcode_tasks.streaming.estimates import need_to_decode, room_in
+from graphcode_tasks.streaming.estimates import Room, need_to_decode
 from graphcode_tasks.streaming.graphs import unpack_graph
 from graphcode_tasks.streaming.reader import naming
 from graphcode_tasks.streaming.restoring import check_all
@@ -57,7 +57,7 @@ def restore_blocks(
     if output is None:
         return graph, archive.figures()
     header = archive.header
-    is_large = header.records >= _FEWEST_STREAMED or not room_in(work.memory).holds(
+    is_large = header.records >= _FEWEST_STREAMED or not Room(work.memory).holds(
         need_to_decode(header)
     )
     is_whole = keep is None or _kept(header) <= keep
@@ -86,7 +86,7 @@ def check_blocks(source: bytes | FilePath, work: Work) -> dict[str, Any]:
 
 
 def _graph(source: object, archive: Archive, work: Work, keep: frozenset[str] | None) -> Graph:
-    need, room = need_to_decode(archive.header), room_in(work.memory)
+    need, room = need_to_decode(archive.header), Room(work.memory)
     with naming(source), Workers(work, None) as workers:
         if not room.holds(need):
             raise GraphcodeError(

@@ -28,6 +28,7 @@ _FIELD = re.compile(rb"[^\s,;]+")
 _INTEGER = re.compile(rb"(?<![^\s,;])[0-9]{1,18}(?![^\s,;])")
 _MARKUP = re.compile(rb"^\s*(?:(<\w+[ >/])|\w* *[\[{])", re.MULTILINE)
 _SAMPLE = 1 << 14
+_NEGLIGIBLE = 4 * MEGABYTE  # asking the system would take a small run longer than its work
 
 
 class Need(NamedTuple):
@@ -41,18 +42,17 @@ class Need(NamedTuple):
 class Room(NamedTuple):
     """The memory that may be used. A limit that the program alone exceeds is still of some use."""
 
-    total: int
+    memory: str | int | None
 
     def holds(self, need: int) -> bool:
-        return need <= max(self.total - PROGRAM, self.total // 4)
+        if self.memory is None and need < _NEGLIGIBLE:
+            return True
+        total = allowed(self.memory)
+        return need <= max(total - PROGRAM, total // 4)
 
     def shortfall(self, need: int) -> str:
         needed = spelled(need + PROGRAM)
-        return f"would need about {needed} of memory, and may use {spelled(self.total)}"
-
-
-def room_in(memory: str | int | None) -> Room:
-    return Room(allowed(memory))
+        return f"would need about {needed} of memory, and may use {spelled(allowed(self.memory))}"
 
 
 def need_of_files(first: Input, stored: int, keep: frozenset[str], exact: bool) -> Need:
