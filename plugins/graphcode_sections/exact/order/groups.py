@@ -2,8 +2,9 @@
 
 from graphcode_core.protocols import compiled
 from graphcode_core.protocols.coders import Channel, peek_slot, take_slots
+from graphcode_sections._fenwick import item_at, sum_before
 from graphcode_sections.exact.order.choice import code_choice, describe, weigh
-from graphcode_sections.exact.order.pool import NONE, Pool, item_at, rank_of
+from graphcode_sections.exact.order.pool import NONE, Pool
 from graphcode_sections.exact.order.state import SIZES, Walk, rows_left, size_of
 from graphcode_sections.mixing.mixer import wide
 
@@ -53,7 +54,7 @@ def code_group(channel: Channel, walk: Walk, group: int) -> int:
 def _rows_before(pool: Pool, group: int) -> int:
     """How many rows are left before a group, which may be the one past the last."""
     start = pool.groups[group].start if group < len(pool.groups) else len(pool.items)
-    return rank_of(pool.counts, wide(start))
+    return sum_before(pool.counts, wide(start))
 
 
 @compiled

@@ -2,8 +2,9 @@
 
 from graphcode_core.protocols import compiled
 from graphcode_core.protocols.coders import Channel, peek_slot, take_slots
+from graphcode_sections._fenwick import item_at, sum_before
 from graphcode_sections.exact.order.choice import code_choice, describe, weigh
-from graphcode_sections.exact.order.pool import NONE, item_at, rank_of
+from graphcode_sections.exact.order.pool import NONE
 from graphcode_sections.exact.order.state import SIZES, Walk, size_of
 from graphcode_sections.mixing.mixer import wide
 
@@ -34,11 +35,11 @@ def code_item(channel: Channel, walk: Walk, index: int, item: int) -> int:
     if chosen < count:
         return walk.candidates[chosen]
     # The unlisted rows follow the last candidate, around the group's ring.
-    first, rows = rank_of(pool.counts, wide(group.start)), wide(group.left)
-    start = rank_of(pool.counts, walk.candidates[count - 1] + 1)
-    slot = peek_slot(channel, (rank_of(pool.counts, item) - start) % rows, unlisted)
+    first, rows = sum_before(pool.counts, wide(group.start)), wide(group.left)
+    start = sum_before(pool.counts, walk.candidates[count - 1] + 1)
+    slot = peek_slot(channel, (sum_before(pool.counts, item) - start) % rows, unlisted)
     item = item_at(pool.counts, first + (start - first + slot) % rows)
-    slot = (rank_of(pool.counts, item) - start) % rows
+    slot = (sum_before(pool.counts, item) - start) % rows
     take_slots(channel, slot, wide(pool.items[item].left), unlisted)
     return item
 

@@ -9,6 +9,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from graphcode_core.protocols import Record, Records, compiled
+from graphcode_sections._fenwick import new_sums, take_one
 from graphcode_sections.exact.spans import Integers
 
 NONE = -1
@@ -72,37 +73,12 @@ def new_pool(counts: Integers, blocks: Integers, leads: Integers, others: Intege
     groups["block_stop"][:] = np.searchsorted(blocks[starts], blocks[starts], "right")
     items["placed_at"][:] = visits["led_at"][:] = visits["reached_at"][:] = NEVER
     groups["led_at"][:] = groups["reached_at"][:] = groups["offered_at"][:] = NEVER
-    below, nodes = np.append(0, counts.cumsum()), np.arange(len(counts) + 1)
-    return Pool(items, groups, visits, below - below[nodes & (nodes - 1)])
+    return Pool(items, groups, visits, new_sums(counts))
 
 
 def _find(ascending: Integers, wanted: Integers) -> Integers:
     places = np.searchsorted(ascending, wanted).clip(max=len(ascending) - 1)
     return np.where(ascending[places] == wanted, places, NONE)
-
-
-@compiled
-def rank_of(counts: Integers, item: int) -> int:
-    """How many rows are left before `item`."""
-    rank = 0
-    while item > 0:
-        rank += counts[item]
-        item &= item - 1
-    return rank
-
-
-@compiled
-def item_at(counts: Integers, rank: int) -> int:
-    """The item of the remaining row with this rank."""
-    item, step = 0, 1
-    while 2 * step < len(counts):
-        step *= 2
-    while step > 0:
-        if item + step < len(counts) and counts[item + step] <= rank:
-            item += step
-            rank -= counts[item]
-        step //= 2
-    return item
 
 
 @compiled
@@ -120,7 +96,4 @@ def place(pool: Pool, index: int, now: int) -> None:
     pool.vertices[group.lead].led_at = pool.vertices[item.other].reached_at = now
     if item.onward != NONE:
         pool.groups[item.onward].reached_at = now
-    node = index + 1
-    while node < len(pool.counts):
-        pool.counts[node] -= 1
-        node += node & -node
+    take_one(pool.counts, index)

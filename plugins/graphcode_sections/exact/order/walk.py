@@ -8,10 +8,11 @@ import numpy as np
 
 from graphcode_core.protocols import compiled, kernel, progress
 from graphcode_core.protocols.coders import Channel, code_bit
+from graphcode_sections._fenwick import item_at, sum_before
 from graphcode_sections.exact.order.choice import new_choice
 from graphcode_sections.exact.order.groups import GROUP_FEATURES, MOST_OFFERS, code_group
 from graphcode_sections.exact.order.items import ITEM_FEATURES, WINDOW, code_item
-from graphcode_sections.exact.order.pool import Integers, Pool, item_at, place, rank_of
+from graphcode_sections.exact.order.pool import Integers, Pool, place
 from graphcode_sections.exact.order.state import Offer, State, Streak, Walk, rows_left
 from graphcode_sections.mixing.mixer import wide
 
@@ -42,7 +43,7 @@ def _code_rows(channel: Channel, walk: Walk, stop: int) -> None:
     state, (items, _, vertices, counts) = walk.state, walk.pool
     while state.now < stop:
         item = walk.order[state.now]
-        successor = item_at(counts, rank_of(counts, state.last) % rows_left(walk))
+        successor = item_at(counts, sum_before(counts, state.last) % rows_left(walk))
         streak = walk.streaks[int(items[successor].group == items[state.last].group)]
         if streak.length >= _STREAK and _goes_on(channel, streak, item == successor):
             item = successor
