@@ -41,12 +41,13 @@ ROUND = 16  # sweeps between two schedules
 # Nats off the log odds that are reported: a prior fitted to the graphs it draws is too sure.
 _CAUTION = 0.3
 _FIRST_PARTNERS = 20
+_FIRST_PERIOD = 64  # of the other pairs
 _FIRST_HURDLE = 1 / 8  # nats a row
 _HURDLE_STEP = 3.0
 _BURN_IN_MEMORY = 16.0  # sweeps
 _SWEEPS_A_LESSON = 2
 _RARELY = 0.1  # a pair is visited so seldom that this is its chance to be drawn in each visit
-_LONGEST_PERIOD = 64
+_LONGEST_PERIOD = 1024
 _WORK_OF_A_VISIT = 200
 _PAIRS_A_CALL = 1_000_000  # so that Ctrl-C works
 _MULTIPLIER, _MODULUS = 48271, 2**31 - 1  # Park and Miller's generator
@@ -64,7 +65,7 @@ class _State(Record):
 class _Pairs(NamedTuple):
     """One number for each pair, row by row above the diagonal."""
 
-    periods: NDArray[np.uint8]  # sweeps from one visit to the next, a power of two
+    periods: NDArray[np.uint16]  # sweeps from one visit to the next, a power of two
     means: NDArray[np.float32]  # of the probabilities given the rest of the graph
     spans: NDArray[np.float32]  # the sweeps that each mean stands for
 
@@ -97,7 +98,7 @@ class Chain:
             motifs=first_motif_prior(size),
             effects=first_effect_prior(sampling.freedom),
         )
-        self._pairs = _Pairs(np.ones(count, np.uint8), *np.zeros((2, count), np.float32))
+        self._pairs = _Pairs(np.ones(count, np.uint16), *np.zeros((2, count), np.float32))
         graph = empty_neighbourhoods(moments, sampling.freedom)
         self._walk = _Walk(graph, sampling, hubness(size), self._pairs, self._state)
         _join_all(graph, start)
@@ -123,7 +124,7 @@ class Chain:
 
     def _take_strongest_first(self) -> None:
         state, walk = self._state, self._walk
-        self._pairs.periods[:] = np.where(_closest_pairs(walk.graph.moments), 1, _LONGEST_PERIOD)
+        self._pairs.periods[:] = np.where(_closest_pairs(walk.graph.moments), 1, _FIRST_PERIOD)
         state.hurdle = _FIRST_HURDLE * walk.sampling.freedom
         while state.hurdle > 1:
             self._sweep(1)
