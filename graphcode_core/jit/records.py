@@ -30,13 +30,14 @@ class Record:
     A field is an `int` or a `float` (64 bits), a `bool`, another record, or `Annotated` with a
     NumPy type and perhaps a shape. Fields start as zero.
 
-    >>> from typing import Annotated
-    >>> class Tally(Record):
-    ...     total: int
-    ...     recent: Annotated[NDArray[np.int32], np.int32, 4]
-    >>> tally = Tally(total=3)
-    >>> int(tally.total), tally.recent.shape, len(Tally.zeros(10))
-    (3, (4,), 10)
+    Examples:
+        >>> from typing import Annotated
+        >>> class Tally(Record):
+        ...     total: int
+        ...     recent: Annotated[NDArray[np.int32], np.int32, 4]
+        >>> tally = Tally(total=3)
+        >>> int(tally.total), tally.recent.shape, len(Tally.zeros(10))
+        (3, (4,), 10)
     """
 
     dtype: ClassVar[np.dtype]

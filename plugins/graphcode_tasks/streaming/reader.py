@@ -40,13 +40,14 @@ class BlockFile:
         vertices: how many there are.
         directed: whether directions were kept.
 
-    >>> from graphcode_core import compress
-    >>> pairs = [(10, 20), (10, 30), (30, 20)]
-    >>> graph = BlockFile(compress(pairs, coder="rows", labels=True).data)
-    >>> graph.neighbours(30).tolist()
-    [10, 20]
-    >>> [len(batch.sources) for batch in graph.edges()]
-    [3]
+    Examples:
+        >>> from graphcode_core import compress
+        >>> pairs = [(10, 20), (10, 30), (30, 20)]
+        >>> graph = BlockFile(compress(pairs, coder="rows", labels=True).data)
+        >>> graph.neighbours(30).tolist()
+        [10, 20]
+        >>> [len(batch.sources) for batch in graph.edges()]
+        [3]
     """
 
     def __init__(self, source: bytes | str | os.PathLike[str]) -> None:
