@@ -1,12 +1,14 @@
 """Sections and options as a third party writes them, and the checksum of what is decoded."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import networkx as nx
 import numpy as np
 import pytest
 
 import stored
+from graphcode_coders.mix import model as mix_model
 from graphcode_coders.triangle import Triangle
 from graphcode_core import (
     Graph,
@@ -179,6 +181,15 @@ def test_an_edited_coder_never_gives_a_wrong_graph():
     register(model(Triangle.mark_cells))
     files = [compress(graph, coder="mine").data for graph in nx.graph_atlas_g()[300::5]]
     assert outcomes_after(lambda: register(model(late)), files) > len(files) / 2
+
+
+def test_weights_of_mix_moved_by_one_ulp_never_give_a_wrong_graph(monkeypatch):
+    weights = mix_model._starting_weights()
+    moved = {name: np.nextafter(array, np.float32(np.inf)) for name, array in weights.items()}
+    graphs = [graph for seed in range(6) for graph in random_graphs(25, seed)]
+    files = [compress(graph, coder="mix").data for graph in graphs]
+    change = partial(monkeypatch.setattr, mix_model, "_starting_weights", lambda: moved)
+    assert outcomes_after(change, files) > 0
 
 
 def test_the_checksum_catches_a_coder_that_reads_the_same_bytes_otherwise(monkeypatch):

@@ -1,6 +1,7 @@
 import os
 import socket
 import sys
+import time
 
 import pytest
 
@@ -101,3 +102,21 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
         address = "tcp://{}:{}".format(*reserved.getsockname())
         with pytest.raises(GraphcodeError, match="No Dask scheduler answers"):
             list(parallel_map(abs, [1], scheduler=address))
+
+
+def test_a_scheduler_that_is_lost_is_named():
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1,
+        threads_per_worker=1,
+        processes=False,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+    ) as started:
+        results = parallel_map(time.sleep, [0.2] * 50, scheduler=started.scheduler_address)
+        next(results)
+        started.sync(started.scheduler.close)
+        with pytest.raises(GraphcodeError, match=r"scheduler at .* was lost"):
+            list(results)
