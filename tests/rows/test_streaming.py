@@ -186,6 +186,7 @@ def test_another_exact_list_is_read_whole_if_it_fits(last, cause, arcs, saved, c
     gc.decompress(gc.compress(path, coder="rows", exact=True).data, path.with_name("back.txt"))
     assert path.with_name("back.txt").read_bytes() == path.read_bytes()
     assert cause in caplog.text
+    monkeypatch.setattr("graphcode_tasks.streaming.estimates._NEGLIGIBLE", 0)
     monkeypatch.setattr("graphcode_tasks.streaming.estimates.allowed", lambda memory: 1000)
     with pytest.raises(gc.GraphcodeError, match=cause):
         gc.compress(path, exact=True)
