@@ -12,7 +12,9 @@ EDGES = [(0, 1), (1, 2), (2, 0), (3, 3), (2, 4)]
 
 
 def label_bits(graph, coder):
-    return 8 * compress(graph, coder=coder, labels=True).parts["names"]
+    labelled, plain = (compress(graph, coder=coder, labels=labels) for labels in (True, False))
+    assert labelled.bytes - plain.bytes - labelled.parts["names"] <= 3  # its number and length
+    return 8 * labelled.parts["names"]
 
 
 def log2_factorial(count):
