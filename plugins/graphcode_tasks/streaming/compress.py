@@ -8,10 +8,10 @@ from graphcode_core.protocols import Graph, GraphcodeError, collect_notices, not
 from graphcode_core.protocols.engine import keep_words
 from graphcode_core.protocols.tasks import (
     FilePath,
-    PluginChoice,
     atomic_write,
     inheriting,
 )
+from graphcode_tasks.streaming import Request, Work
 from graphcode_tasks.streaming.archive import Archive, NotStreamable
 from graphcode_tasks.streaming.estimates import (
     Need,
@@ -22,27 +22,10 @@ from graphcode_tasks.streaming.estimates import (
 )
 from graphcode_tasks.streaming.inputs import Input, inspect, paths_of, stored_size
 from graphcode_tasks.streaming.memory import tell_if_too_little
-from graphcode_tasks.streaming.workers import Work, Workers
+from graphcode_tasks.streaming.workers import Workers
 
 _FEWEST_STREAMED = 250_000  # rows, below which reading them whole is no slower
 _ROWS_INSTEAD = "so the coder is rows, which makes a larger file."
-
-
-class Request(NamedTuple):
-    """What `compress` was asked for.
-
-    Attributes:
-        coder: "rows", "auto", or anything else for another, which is never replaced.
-    """
-
-    coder: str
-    keep: frozenset[str]
-    drop_loops: bool = False
-    both_ends: bool = False
-    verify: bool = False
-    exact: bool = False
-    format: PluginChoice | None = None
-    encoding: str | None = None
 
 
 class Written(NamedTuple):

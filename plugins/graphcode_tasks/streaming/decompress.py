@@ -17,12 +17,13 @@ from graphcode_core.protocols.tasks import (
     compressing,
     inheriting,
 )
+from graphcode_tasks.streaming import Work
 from graphcode_tasks.streaming.archive import Archive, Header
 from graphcode_tasks.streaming.estimates import Room, need_to_decode
 from graphcode_tasks.streaming.graphs import unpack_graph
 from graphcode_tasks.streaming.reader import naming
 from graphcode_tasks.streaming.restoring import check_all
-from graphcode_tasks.streaming.workers import Work, Workers
+from graphcode_tasks.streaming.workers import Workers
 
 _FEWEST_STREAMED = 250_000  # records, below which Python callers get the graph as well
 _STREAMED_FORMATS = ("edge-list", "parquet")
@@ -83,6 +84,13 @@ def check_blocks(source: bytes | FilePath, work: Work) -> dict[str, Any]:
         archive = Archive(source)
         check_all(archive, workers)
     return archive.figures()
+
+
+def warm_up() -> None:
+    """Compile the kernel that only large outputs reach."""
+    from graphcode_tasks.streaming.lines import warm_up
+
+    warm_up()
 
 
 def _graph(source: object, archive: Archive, work: Work, keep: frozenset[str] | None) -> Graph:

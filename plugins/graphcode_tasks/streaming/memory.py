@@ -1,14 +1,12 @@
 """How much memory there is, what needs how much, and how streaming shares it out."""
 
 import os
-import re
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from graphcode_core.protocols import GraphcodeError, notice
-
-MEGABYTE = 1 << 20
+from graphcode_core.protocols import notice
+from graphcode_tasks.streaming import MEGABYTE, parse_size
 
 # Peaks in bytes, measured and rounded up.
 PROGRAM = 250 * MEGABYTE  # Python with NumPy, Numba and Arrow
@@ -17,8 +15,6 @@ _THREAD = 64 * MEGABYTE  # with one part of the input in all its forms
 _LEAST_SORTING = 96 * MEGABYTE
 _LEAST = 512 * MEGABYTE
 
-_SIZE = re.compile(r"(?i)\s*([0-9]+(?:\.[0-9]*)?|\.[0-9]+)\s*(?:([kmgt])i?)?b?\s*")
-_UNITS = "kmgt"
 _CONTROL_GROUP_FILES = (  # a container's limit, its use, and what of that is only cache
     ("memory.max", "memory.current", "inactive_file"),
     ("memory/memory.limit_in_bytes", "memory/memory.usage_in_bytes", "total_inactive_file"),
@@ -35,17 +31,6 @@ class Budget(NamedTuple):
     def room(self) -> int:
         """What is left for one large thing, such as a sort or a table of all ids."""
         return max((self.memory - PROGRAM - _SORTER) * 3 // 5, _LEAST_SORTING)
-
-
-def parse_size(size: str | int | None) -> int | None:
-    """The bytes meant by a number, or by text such as "2G" or "500 MB", in powers of 1,024."""
-    if size is None:
-        return None
-    match = _SIZE.fullmatch(str(size))
-    unit = 1024 ** (_UNITS.index(match[2].lower()) + 1) if match and match[2] else 1
-    if not match or float(match[1]) * unit < MEGABYTE:
-        raise GraphcodeError(f"--memory takes a size such as 500M or 2G, not {str(size)[:40]!r}.")
-    return int(float(match[1]) * unit)
 
 
 def spelled(size: float) -> str:

@@ -9,24 +9,17 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from graphcode_core.protocols import GraphcodeError, collect_notices, notice, progress
 from graphcode_core.protocols.tasks import FilePath, cluster, is_standard_output
+from graphcode_tasks.streaming import Work
 from graphcode_tasks.streaming.memory import budget_for
 
 Result = TypeVar("Result")
 Job = Callable[[], Result]
 
 _AHEAD = 2  # jobs for each thread that may be under way or waiting to be collected
-
-
-class Work(NamedTuple):
-    """The options --memory, --jobs and --scheduler."""
-
-    memory: str | int | None = None
-    jobs: int = -1
-    scheduler: str | None = None
 
 
 class Workers(ExitStack):
