@@ -34,19 +34,37 @@ class _Beside:
 
 
 def formats_that(method: str) -> list[Format]:
-    """The installed formats that define `method`, which is "read" or "write"."""
-    return [plugin for plugin in registry.installed("format") if defines(plugin, method)]
+    """The installed formats that can "read", or "write"."""
+    return [plugin for plugin in registry.installed("format") if can(plugin, method)]
+
+
+def can(plugin: Format, method: str) -> bool:
+    return defines(plugin, method) or (method == "write" and defines(plugin, "write_files"))
 
 
 def defines(plugin: Format, method: str) -> bool:
     return getattr(type(plugin), method) is not getattr(Format, method)
 
 
-def open_sources(path: FilePath, formats: list[Format], encoding: str | None) -> list[Source]:
-    """The files of an input that might hold its graph."""
+def candidates(source: Source) -> list[Format]:
+    """The formats to ask about a file.
+
+    Importing them all takes longer than reading a small file. So if none has been added, and the
+    first rules out the other built-in ones, it is asked alone.
+    """
+    names = registry.names("format")
+    if names and all(map(_is_built_in, names)):
+        first = registry.get("format", next(iter(registry.entry_points("format"))))
+        if first._is_unrivalled(source):
+            return [first]
+    return formats_that("read")
+
+
+def open_sources(path: FilePath, given: list[Format], encoding: str | None) -> list[Source]:
+    """The files of an input that might hold its graph. `given` is the user's format, if any."""
     others: tuple[str, ...] = ()
     if os.fspath(path) != "-" and os.path.isdir(path):  # noqa: PTH112 (Path raises on long names)
-        path = _main_file(Path(path), formats)
+        path = _main_file(Path(path), given or formats_that("read"))
         beside = sorted(file.name for file in path.parent.iterdir() if file != path)
         others = tuple(inner_name(name) for name in beside if not is_note(name))
     files = {
@@ -66,10 +84,11 @@ def open_sources(path: FilePath, formats: list[Format], encoding: str | None) ->
     ]
 
 
-def choose_source(sources: list[Source], formats: list[Format]) -> Source:
+def choose_source(sources: list[Source], given: list[Format]) -> Source:
     """The one file of an archive that is most clearly a graph."""
     if len(sources) == 1:
         return sources[0]
+    formats = given or formats_that("read")
     with collect_notices():  # those about files that are not read would confuse
         matches = [max(plugin.match(source) for plugin in formats) for source in sources]
     # A file that only has a graph's name is as much a rival as one with a signature.
@@ -99,8 +118,7 @@ def choose_format(source: Source, formats: list[Format]) -> Format:
 
 def foremost(claimants: list[Format]) -> list[Format]:
     """Of formats that claim one extension, those that the user added go before the built-in."""
-    own = registry.DISTRIBUTION
-    return [one for one in claimants if registry.package_of("format", one.name) != own] or claimants
+    return [one for one in claimants if not _is_built_in(one.name)] or claimants
 
 
 def tell_of_unread(source: Source) -> None:
@@ -109,6 +127,10 @@ def tell_of_unread(source: Source) -> None:
     if unread := [posixpath.basename(name) for name in source.others if name not in given]:
         read = listed([source.name, *(name for name in source.others if name in given)])
         notice(f"Only {read} {'were' if given else 'was'} read, not {listed(unread)}.")
+
+
+def _is_built_in(name: str) -> bool:
+    return registry.package_of("format", name) == registry.DISTRIBUTION
 
 
 def _member(name: str, files: dict[str, bytes], encoding: str | None) -> Source:

@@ -48,10 +48,11 @@ def read(
         [2.5, 1.0]
     """
     words = keep_words(keep) | {"names"}
-    formats = detection.formats_that("read") if format is None else [_able_to("read", format)]
-    sources = detection.open_sources(path, formats, encoding)
+    given = [] if format is None else [_able_to("read", format)]
+    sources = detection.open_sources(path, given, encoding)
     with _about(shown(path)):
-        source = replace(detection.choose_source(sources, formats), keep=words)
+        source = replace(detection.choose_source(sources, given), keep=words)
+        formats = given or detection.candidates(source)
         if not source.data and not any(_is_main_file(source.name, one) for one in formats):
             raise GraphcodeError("The file is empty.")
         reader = detection.choose_format(source, formats)
@@ -126,7 +127,7 @@ def writer_for(path: FilePath, format: PluginChoice | None = None) -> Format:
     if format is not None:
         return _able_to("write", format)
     wanted = extension or _DEFAULT_EXTENSION
-    able = _formats_that("write")
+    able = detection.formats_that("write")
     writers = [plugin for plugin in able if _is_main_file(Path(path).name, plugin)]
     writers = writers or detection.foremost([one for one in able if wanted in one.extensions])
     if len(writers) > 1:
@@ -139,18 +140,10 @@ def writer_for(path: FilePath, format: PluginChoice | None = None) -> Format:
     return writers[0]
 
 
-def _can(plugin: Format, method: str) -> bool:
-    return detection.defines(plugin, method) or (method == "write" and _spans_folder(plugin))
-
-
-def _formats_that(method: str) -> list[Format]:
-    return [plugin for plugin in registry.installed("format") if _can(plugin, method)]
-
-
 def _able_to(method: str, choice: PluginChoice) -> Format:
     plugin = registry.resolve("format", choice)
-    if not _can(plugin, method):
-        others = ", ".join(other.name for other in _formats_that(method))
+    if not detection.can(plugin, method):
+        others = ", ".join(other.name for other in detection.formats_that(method))
         raise GraphcodeError(f"The {plugin.name} format cannot {method}. Choose from: {others}.")
     return plugin
 
@@ -184,7 +177,7 @@ def _suffixes(path: FilePath) -> tuple[str, str]:
 
 
 def _extensions(*needs: str, other_than: Format | None = None) -> str:
-    able = [plugin for plugin in _formats_that("write") if {*needs} <= {*plugin.holds}]
+    able = [plugin for plugin in detection.formats_that("write") if {*needs} <= {*plugin.holds}]
     others = [plugin for plugin in able if not other_than or plugin.name != other_than.name]
     return ", ".join(plugin.extensions[0] for plugin in others if plugin.extensions)
 

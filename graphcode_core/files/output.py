@@ -2,7 +2,6 @@
 
 import os
 import re
-import secrets
 import stat
 import sys
 from collections.abc import Iterator
@@ -141,7 +140,7 @@ def _writing(path: FilePath) -> Iterator[None]:
 @contextmanager
 def _replacing(target: Path) -> Iterator[BinaryIO]:
     target.parent.mkdir(parents=True, exist_ok=True)
-    draft = target.with_name(f".{secrets.token_hex(6)}.part")
+    draft = target.with_name(f".{os.urandom(6).hex()}.part")
     inputs, time = _heritage.get()
     models = [*inputs, target.stat()] if target.exists() else [*inputs]
     # The draft is private from its first moment: whoever opens a file may go on reading it.

@@ -6,7 +6,6 @@ then goes line by line, which also finds what to tell the user.
 
 import os
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -52,6 +51,7 @@ def integer_columns(
     """
     if max(columns) >= width or not separator.isascii():
         return None
+    from concurrent.futures import ThreadPoolExecutor
 
     def parse(span: slice) -> NDArray[np.integer] | None:
         block = text[span].encode(errors="replace")

@@ -58,7 +58,7 @@ def _hidden_count_line(layout: Layout, ids: Ids) -> list[int]:
     if not all(map(is_count, fields)) or fields[:-2] not in ([], [fields[1]]):
         return []
     vertices, edges, rest = int(fields[0]), int(fields[-1]), ids[1:]
-    if vertices < len(np.unique(rest[:1000])) - 1:
+    if vertices < Profile(rest[:1000].ravel()).variety - 1:
         return []
     highest = int(rest.max())
     counts_edges = edges == len(rest) or (2 * edges == len(rest) and edges > vertices)
