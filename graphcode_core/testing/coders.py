@@ -7,6 +7,7 @@ from graphcode_core.coding.channel import counter
 from graphcode_core.coding.composition import Composition, compose, compositions
 from graphcode_core.coding.container import unpack
 from graphcode_core.coding.encoding import encode
+from graphcode_core.coding.entries import blaming
 from graphcode_core.coding.length import structure_bits
 from graphcode_core.graph import Graph
 from graphcode_core.graph.sources import as_list, load
@@ -98,7 +99,7 @@ def _measures_truly(coding: Coding) -> None:
 
 def _ties_hold(coding: Coding) -> None:
     for graph in coding.graphs:
-        with coding.coder.blaming():
+        with blaming("coder", coding.coder.name):
             order, ties = coding.coder.start().encode(counter(), graph)
         require(
             all(
