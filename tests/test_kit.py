@@ -239,6 +239,7 @@ def test_a_section(tmp_path):
     assert list(failed(silent, fixtures=tmp_path)) == ["stored file"]
     unused = changed(Parity, plan=lambda self, parts: [])
     assert "--example" in statuses(unused, "skipped")["round trips"]
+    assert statuses(unused, "passed") == {}
 
 
 # Formats and table readers
@@ -370,6 +371,8 @@ def test_a_readers_examples_are_read_and_damaged(tmp_path):
 def test_a_built_in_conforms(name):
     report = check(name, fixtures=Path(__file__).parent / "fixtures" / "kit")
     assert report.passed, str(report)
+    if name in registry.names("section"):
+        assert {finding.status for finding in report.findings} == {"passed"}, str(report)
 
 
 def test_compile_reaches_every_built_in_kernel():

@@ -1,6 +1,6 @@
 """The checks that coders and sections share: both stand for one byte format for ever."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
@@ -31,9 +31,12 @@ class Coding:
     coder: Composition
     sections: Sequence[Section]
     graphs: list[Graph]
+    files: Mapping[str, bytes] | None = None
 
     def pack(self, source: Graph | list[Graph], model: Model | None = None) -> bytes:
-        return encode(source, self.coder, self.sections, model=model, verify=True).data
+        return encode(
+            source, self.coder, self.sections, model=model, files=self.files, verify=True
+        ).data
 
     def round_trips(self, model: Model | None = None) -> None:
         for graph in self.graphs:
@@ -126,7 +129,7 @@ class PlainRun:
 
     def _round_trip(self, graph: Graph) -> None:
         coding, self._watch.decoding = self._coding, False
-        file = unpack(encode(graph, coding.coder, coding.sections).data)
+        file = unpack(encode(graph, coding.coder, coding.sections, files=coding.files).data)
         self._watch.decoding = True
         decode(file, at_hand=[coding.plugin])
 
@@ -147,6 +150,9 @@ class PlainRun:
     def _require_a_whole_run(self) -> None:
         if self._error:
             raise Skipped(f"it fails as plain Python: {reason(self._error)}")
+        plugin = self._coding.plugin
+        if isinstance(plugin, Section) and not self._watch.saw_decoding(plugin.code):
+            raise Skipped("no sample gets as far as its decoder. Give a small graph with --example")
 
 
 def decodes_stored(

@@ -72,6 +72,26 @@ def rich_graphs() -> list[Graph]:
     ]
 
 
+def tiny_graph() -> Graph:
+    """A little of everything, so that even plain Python gets through all sections and back."""
+    return Graph(
+        4,
+        [(0, 2), (0, 2), (3, 0), (1, 3)],
+        names=list("abcd"),
+        directed=True,
+        repeats=True,
+        modes=[False, False, True, True],
+        edge_columns={"weight": [0.5, 2.0, 0.5, 1.0], "kind": ["x", "y", None, "x"]},
+        vertex_columns={"age": [7, 3, 9, 3]},
+        graph_columns={"n": [1]},
+    )
+
+
+def sample_files() -> dict[str, bytes]:
+    """Originals, for a section that keeps their bytes."""
+    return {"g": b"1 \xe9\r\n"}
+
+
 def chain(rows: int = 400, columns: int = 8) -> NDArray[np.float64]:
     """A table in which each column is the one before plus noise."""
     table = np.random.default_rng(0).normal(size=(rows, columns))

@@ -4,7 +4,7 @@ import ast
 import linecache
 import math
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from types import CodeType, FrameType, FunctionType
 from typing import Any
@@ -55,6 +55,10 @@ class Watch:
                 yield
         finally:
             sys.settrace(previous)
+
+    def saw_decoding(self, function: Callable[..., object]) -> bool:
+        """Whether the decoder entered a function."""
+        return getattr(function, "__code__", None) in self._decoders
 
     def inexact_uses(self) -> Iterator[Use]:
         """Where the decoder, or a constant that it reads, needs more than exact arithmetic."""
