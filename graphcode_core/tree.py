@@ -5,6 +5,7 @@ from typing import Annotated, Any, NamedTuple
 
 from graphcode_core.coding.channel import counter
 from graphcode_core.coding.composition import Composition, compose
+from graphcode_core.coding.entries import blaming
 from graphcode_core.coding.level import Level, context_of, marked_cells
 from graphcode_core.coding.refinement import refine
 from graphcode_core.errors import GraphcodeError
@@ -114,7 +115,7 @@ def _contexts(graph: Graph, model: ContextModel) -> list[dict[int, int]]:
             found.append({int(cell): int(context_of(level, cell)) for cell in marked_cells(level)})
 
     composition = Composition(None, Recording())
-    with composition.blaming():
+    with blaming("coder", composition.name):
         composition.start().encode(counter(), graph)
     return found
 

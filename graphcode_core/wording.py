@@ -1,6 +1,6 @@
-"""Counts, lists and tables for messages."""
+"""Counts and lists for messages."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 _SHOWN = 8
 
@@ -15,11 +15,3 @@ def listed(items: Iterable[object]) -> str:
     words = [str(item) for item in items]
     rest = len(words) - _SHOWN
     return ", ".join(words) if rest < 2 else f"{', '.join(words[:_SHOWN])} and {rest:,} more"
-
-
-def aligned(rows: Sequence[Sequence[str]]) -> str:
-    """A table with its first column set left and the others right."""
-    first, *rest = (max(map(len, column)) for column in zip(*rows, strict=True))
-    return "\n".join(
-        "  ".join([row[0].ljust(first), *map(str.rjust, row[1:], rest)]).rstrip() for row in rows
-    )

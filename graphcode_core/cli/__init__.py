@@ -17,7 +17,7 @@ from graphcode_core.cli.commands import command
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import logger
 
-_OBJECTS_PER_COLLECTION = 100_000
+_OBJECTS_PER_COLLECTION = 400_000
 
 
 def application(wanted: Container[str]) -> typer.Typer:

@@ -24,19 +24,20 @@ def command(task: Task) -> Callable[..., None]:
     parameters = [] if task.inputs == "none" else [_inputs(arguments(task.load())[0])]
     parameters += [parameter for option in options for parameter in _parameters(option)]
     as_json = typer.Option("--json", help="Print the result as one JSON object.")
-    parameters.append(_parameter("as_json", bool, as_json, False))
+    parameters.append(_parameter("_json", bool, as_json, False))
+    parameters.append(
+        inspect.Parameter("_context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)
+    )
     function = partial(_invoke, task, options)
     function.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     function.__annotations__ = {each.name: each.annotation for each in parameters}
     return function
 
 
-def _invoke(task: Task, options: list[Argument], /, as_json: bool, **given: Any) -> None:
-    values = {
-        each.name: given[each.name]
-        for each in options
-        if given[each.name] not in (None, [], each.default)
-    }
+def _invoke(task: Task, options: list[Argument], /, **given: Any) -> None:
+    as_json, source_of = given["_json"], given["_context"].get_parameter_source
+    typed = [each.name for each in options if source_of(each.name).name != "DEFAULT"]
+    values = {name: given[name] for name in typed}
     values |= {each.name: [] for each in options if given.get(f"no_{each.name}")}
     run = batch.perform(task, given.get("inputs"), values, each=task.inputs == "each")
     is_single = len(run.outcomes) == 1

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from graphcode_core import registry
 from graphcode_core.coding.container import Entry
-from graphcode_core.coding.entries import blaming, entry_of, plugin_of
+from graphcode_core.coding.entries import entry_of, plugin_of
 from graphcode_core.coding.loop import IndependentCounts, TreeSession
 from graphcode_core.coding.marker import Marker
+from graphcode_core.coding.model_file import Model
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.protocols.coders import (
     Coder,
@@ -43,15 +43,10 @@ class Composition:
     @property
     def title(self) -> str:
         """The name with any options."""
-        return "+".join(entry.title for entry in self.entries)
-
-    @property
-    def entries(self) -> tuple[Entry, ...]:
-        """How a file names this coder."""
-        return tuple(map(entry_of, self.plugins))
+        return "+".join(entry.title for entry in entries_of(self))
 
     def start(self, statistics: Statistics | None = None) -> Session:
-        """A fresh session. Use it inside `blaming`."""
+        """A session for one file, which starts from what a model has learned, if anything."""
         marker = None if self.model is None else Marker(self.model)
         if isinstance(self.outer, WholeCoder):
             return self.outer.start(statistics, marker)
@@ -59,13 +54,11 @@ class Composition:
         counts = IndependentCounts() if self.outer is None else self.outer.start(statistics)
         return TreeSession(marker, counts, statistics)
 
-    def blaming(self) -> AbstractContextManager[None]:
-        """Turn whatever goes wrong in the coder into one line that names it."""
-        return blaming("coder", self.name)
 
-
-def compose(choice: CoderChoice) -> Composition:
-    """The coder that a user's choice stands for, with its options set."""
+def compose(choice: CoderChoice | Model) -> Composition:
+    """The coder that a user's choice stands for, with its options set, or that of a model."""
+    if isinstance(choice, Model):
+        return recorded(choice._coder)
     plugins = [registry.resolve("coder", part) for part in _parts(choice)]
     name = "+".join(plugin.name for plugin in plugins)
     match plugins:
@@ -81,6 +74,11 @@ def compose(choice: CoderChoice) -> Composition:
         f"'{name}' does not compose. Write a wrapper or a whole coder that takes contexts, "
         "a plus sign and one context model."
     )
+
+
+def entries_of(coder: Composition) -> tuple[Entry, ...]:
+    """How a file names a coder."""
+    return tuple(map(entry_of, coder.plugins))
 
 
 def recorded(entries: tuple[Entry, ...], at_hand: Sequence[object] = ()) -> Composition:

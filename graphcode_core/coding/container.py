@@ -103,11 +103,6 @@ class Container:
     checksum: bytes = b""
     version: int = FORMAT_VERSION
 
-    def check_limits(self) -> None:
-        check_limit("vertices", self.vertices)
-        check_limit("edges", self.edges)
-        check_limit("graphs", self.graphs or 0)
-
     def pack(self) -> bytes:
         """The bytes of the file, in the present version."""
         flags = (
@@ -151,7 +146,7 @@ def unpack(data: bytes) -> Container:
     graphs = fields.number() if flags & _Flags.COLLECTION else None
     model = fields.take(MODEL_HASH_BYTES) if flags & _Flags.MODEL else None
     header = Container(coder, vertices, edges, loops, graphs, model, version=version)
-    header.check_limits()
+    check_limits(header)
     if edges > vertices * (vertices - 1) // 2 or loops > vertices:
         raise DamagedFileError("The header gives more edges or loops than its vertices allow.")
     if version == 1:
@@ -160,6 +155,13 @@ def unpack(data: bytes) -> Container:
     sections = _unpack_sections(fields) if flags & _Flags.SECTIONS else ()
     payload, checksum = fields.take(fields.left() - CHECKSUM_BYTES), fields.read()
     return replace(header, sections=sections, payload=payload, checksum=checksum)
+
+
+def check_limits(header: Container) -> None:
+    """Refuse counts that are too large, before any memory is taken for them."""
+    check_limit("vertices", header.vertices)
+    check_limit("edges", header.edges)
+    check_limit("graphs", header.graphs or 0)
 
 
 def _checked_body(data: bytes) -> bytes:

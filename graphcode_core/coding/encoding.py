@@ -9,8 +9,8 @@ import numpy as np
 
 from graphcode_core import registry
 from graphcode_core.coding.channel import Channel, counter, encoder, finish
-from graphcode_core.coding.composition import Composition
-from graphcode_core.coding.container import Container, Stream, unpack
+from graphcode_core.coding.composition import Composition, entries_of
+from graphcode_core.coding.container import Container, Stream, check_limits, unpack
 from graphcode_core.coding.content import content_checksum
 from graphcode_core.coding.decoding import decode
 from graphcode_core.coding.entries import blaming, entry_of
@@ -95,21 +95,21 @@ def learn(graphs: Sequence[Graph], coder: Composition, sections: Sequence[Sectio
         statistics |= {prefix + name: np.array(each) for name, each in coded.statistics.items()}
     if not statistics:
         raise GraphcodeError(f"The coder '{coder.name}' has no statistics to learn.")
-    return Model(len(graphs), coder.entries, statistics)
+    return Model(len(graphs), entries_of(coder), statistics)
 
 
 def _header(
     graphs: Sequence[Graph], is_collection: bool, coder: Composition, model: Model | None
 ) -> Container:
     header = Container(
-        coder=coder.entries,
+        coder=entries_of(coder),
         vertices=sum(graph.vertices for graph in graphs),
         edges=sum(len(graph.edges) for graph in graphs),
         loops=sum(len(graph.loops) for graph in graphs),
         graphs=len(graphs) if is_collection else None,
         model=None if model is None else bytes.fromhex(model.hash),
     )
-    header.check_limits()
+    check_limits(header)
     return header
 
 

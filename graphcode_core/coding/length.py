@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from graphcode_core.coding.channel import counted_bits, counter
-from graphcode_core.coding.composition import CoderChoice, Composition, compose, recorded
+from graphcode_core.coding.composition import CoderChoice, Composition, compose
+from graphcode_core.coding.entries import blaming
 from graphcode_core.coding.model_file import Model, learned_by_coder
 from graphcode_core.graph import Graph
 from graphcode_core.protocols.coders import WholeCoder
@@ -17,16 +18,11 @@ def structure_bits(
 ) -> float:
     """The bits that a coder spends on graphs, one after another, given their sizes."""
     channel = counter()
-    with coder.blaming():
+    with blaming("coder", coder.name):
         session = coder.start(learned_by_coder(model))
         for graph in graphs:
             session.encode(channel, graph)
     return counted_bits(channel)
-
-
-def coder_of(model: Model) -> Composition:
-    """The coder that a model was trained for."""
-    return recorded(model._coder)
 
 
 def graph_bits(graph: Graph, coder: CoderChoice, labelled: bool) -> float:
@@ -36,7 +32,7 @@ def graph_bits(graph: Graph, coder: CoderChoice, labelled: bool) -> float:
     those in which each pivot is the lowest of its cell.
     """
     composition, channel = compose(coder), counter()
-    with composition.blaming():
+    with blaming("coder", composition.name):
         ties = composition.start().encode(channel, graph).ties
     bits = counted_bits(channel)
     if isinstance(composition.outer, WholeCoder):

@@ -7,6 +7,7 @@ import numpy as np
 from graphcode_core.coding.channel import Channel
 from graphcode_core.coding.composition import Composition
 from graphcode_core.coding.container import Container
+from graphcode_core.coding.entries import blaming
 from graphcode_core.coding.integers import IntegerCoder
 from graphcode_core.errors import DamagedFileError, PluginError
 from graphcode_core.feedback import progress
@@ -26,7 +27,7 @@ def encode_structure(
 ) -> tuple[list[Encoded], Statistics]:
     """How the decoder will number each graph, and what the coder has learned."""
     sizes, encoded = _Sizes(), []
-    with coder.blaming(), progress("Graphs", len(graphs)) as report:
+    with blaming("coder", coder.name), progress("Graphs", len(graphs)) as report:
         session = coder.start(statistics)
         for graph in graphs:
             if is_collection:
@@ -42,14 +43,14 @@ def decode_structure(
     """Each graph in turn. In version 1 its sections follow it in the same channel."""
     sizes, left = _Sizes(), np.array([header.vertices, header.edges])
     count = 1 if header.graphs is None else header.graphs
-    with coder.blaming():
+    with blaming("coder", coder.name):
         session = coder.start(statistics)
     with progress("Graphs", count) as report:
         for done in range(1, count + 1):
             vertices, edges = left.tolist() if header.graphs is None else sizes.code(channel)
             left -= vertices, edges
             require(left.min() >= 0 and 0 <= edges <= vertices * (vertices - 1) // 2)
-            with coder.blaming():
+            with blaming("coder", coder.name):
                 pairs, ties = session.decode(channel, vertices, edges)
                 graph = Graph(vertices, pairs)
             require(len(graph.edges) == edges == len(pairs))

@@ -7,7 +7,7 @@ from graphcode_core.errors import DamagedFileError, GraphcodeError, PluginError,
 from graphcode_core.feedback import collect_notices, notice, progress
 from graphcode_core.limits import check_limit
 from graphcode_core.protocols.plugin import Plugin, hookimpl
-from graphcode_core.wording import aligned, counted, listed
+from graphcode_core.wording import counted, listed
 
 if TYPE_CHECKING:
     from graphcode_core.graph import Column, Graph
@@ -19,7 +19,7 @@ else:
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         home = "graph" if name in ("Column", "Graph") else "jit"
-        return getattr(import_module(f"graphcode_core.{home}"), name)
+        return globals().setdefault(name, getattr(import_module(f"graphcode_core.{home}"), name))
 
 
 __all__ = [
@@ -31,7 +31,6 @@ __all__ = [
     "PluginError",
     "Record",
     "Records",
-    "aligned",
     "check_limit",
     "collect_notices",
     "compiled",

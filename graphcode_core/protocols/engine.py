@@ -4,21 +4,18 @@ from graphcode_core.coding.channel import decoder, is_used_up
 from graphcode_core.coding.composition import CoderChoice, Composition, compose, compositions
 from graphcode_core.coding.decoding import decode
 from graphcode_core.coding.encoding import Packed, encode, learn
-from graphcode_core.coding.length import coder_of, structure_bits
+from graphcode_core.coding.length import structure_bits
 from graphcode_core.coding.model_file import Model, load_model
 from graphcode_core.files.graphs import check_destination, write, writer_for
-from graphcode_core.graph.sources import as_list, load
-from graphcode_core.graph.words import KEPT_BY, keep_words
+from graphcode_core.graph.sources import load
+from graphcode_core.graph.words import keep_words
 
 __all__ = [
-    "KEPT_BY",
     "CoderChoice",
     "Composition",
     "Model",
     "Packed",
-    "as_list",
     "check_destination",
-    "coder_of",
     "compose",
     "compositions",
     "decode",

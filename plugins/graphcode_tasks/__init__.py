@@ -24,7 +24,7 @@ class Decompress(Task):
         return resolve_name("graphcode_tasks.compression.decompress:restore")(*inputs, **options)
 
     def warm_up(self) -> None:
-        resolve_name("graphcode_tasks.streaming.lines:warm_up")()
+        resolve_name("graphcode_tasks.streaming.decompress:warm_up")()
 
 
 class Verify(Task):

@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Annotated, Any, Literal, NamedTuple, get_args
 
-from graphcode_core.protocols import Graph, GraphcodeError, aligned, suggest
+from graphcode_core.protocols import Graph, GraphcodeError, suggest
 from graphcode_core.protocols.engine import compose, learn, structure_bits
 from graphcode_core.protocols.tasks import (
     FilePath,
@@ -21,6 +21,7 @@ from graphcode_core.protocols.tasks import (
     resolve,
     write_bytes,
 )
+from graphcode_tasks._layout import aligned
 from graphcode_tasks.compression.choice import PAPER_CODERS
 
 Family = Literal["erdos-renyi", "barabasi-albert", "watts-strogatz"]

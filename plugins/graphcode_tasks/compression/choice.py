@@ -12,8 +12,6 @@ from graphcode_core.protocols.engine import (
     Composition,
     Model,
     Packed,
-    as_list,
-    coder_of,
     compose,
     compositions,
     encode,
@@ -34,12 +32,21 @@ _MANY_PATHS = 2e9
 _MANY_PATHS_PER_EDGE = 1000
 
 
+def as_list(source: Graph | list[Graph]) -> list[Graph]:
+    """The graphs of a collection, or the one graph."""
+    return source if isinstance(source, list) else [source]
+
+
 class Packer(NamedTuple):
     """Compresses with the coder that the user named, or with the best of those that it tries."""
 
     coder: Composition | Literal["auto", "best"]
     model: Model | None = None
     verify: bool = False
+
+    @property
+    def name(self) -> str:
+        return self.coder.name if isinstance(self.coder, Composition) else self.coder
 
     def pack(
         self,
@@ -70,13 +77,13 @@ def named_coder(
 ) -> Composition | Literal["auto", "best"]:
     """The coder that the user or their model names, or how to choose one."""
     if choice in ("auto", "best"):
-        return coder_of(model) if model else "auto" if choice == "auto" else "best"
+        return compose(model) if model else "auto" if choice == "auto" else "best"
     coder = compose(choice)
-    if model and coder.name != coder_of(model).name:
+    if model and coder.name != compose(model).name:
         raise GraphcodeError(
             f"The model is for the coder '{model.coder}', not '{coder.name}'. Leave out --coder."
         )
-    return coder_of(model) if model else coder
+    return compose(model) if model else coder
 
 
 def try_affordable(

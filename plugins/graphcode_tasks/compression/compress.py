@@ -8,14 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from graphcode_core.protocols import Graph, GraphcodeError
-from graphcode_core.protocols.engine import (
-    CoderChoice,
-    Composition,
-    as_list,
-    compose,
-    load,
-    load_model,
-)
+from graphcode_core.protocols.engine import CoderChoice, compose, load, load_model
 from graphcode_core.protocols.tasks import (
     FilePath,
     Jobs,
@@ -28,12 +21,11 @@ from graphcode_core.protocols.tasks import (
     unpack,
     write_bytes,
 )
-from graphcode_tasks.compression.choice import Packer, named_coder
+from graphcode_tasks.compression.choice import Packer, as_list, named_coder
 from graphcode_tasks.compression.info import FileInfo, describe, is_gcz
 from graphcode_tasks.compression.keeping import Keeping, tell_lost, to_keep
 from graphcode_tasks.compression.options import Encoding, Format, Keep, Memory, ModelFile
-from graphcode_tasks.streaming.compress import Request, pack_loaded, prefers_rows, stream_files
-from graphcode_tasks.streaming.workers import Work
+from graphcode_tasks.streaming import Request, Work, prefers_rows, stream_files
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,8 +90,8 @@ def compress(
         format: of the input, if it is not detected.
         encoding: of the input's text, if it is not detected.
         force: overwrite the output.
-        memory: the most to use, such as 2G. If mix would need more, auto takes rows.
-        jobs: how many inputs to work on at once, or else threads for rows; -1 is one per core.
+        memory: the most to use for an input, such as 2G. If mix needs more, auto takes rows.
+        jobs: threads for rows; -1 is one per core. Given with several inputs, how many at once.
         scheduler: the address of a Dask scheduler, whose workers then run rows.
 
     Examples:
@@ -115,7 +107,7 @@ def compress(
     work = Work(memory, jobs, scheduler)
     both_ends = getattr(getattr(packer.coder, "outer", None), "both_ends", False)
     request = Request(
-        _title(packer), keeping.words, drop_loops, both_ends, verify, exact, format, encoding
+        packer.name, keeping.words, drop_loops, both_ends, verify, exact, format, encoding
     )
     if streamed := stream_files(source, output, request, work, force):
         tell_lost(streamed.lost, keeping.words, streamed.dropped_loops)
@@ -146,17 +138,23 @@ def _compress_graphs(
     dropped = _merged(graph.dropped for graph in graphs)
     if request.coder == "auto" and prefers_rows(graphs, work):
         packer = packer._replace(coder=compose("rows"))
-    if blocks := _title(packer) == "rows" and pack_loaded(kept, request, work):
-        result = Compressed(**blocks.figures, data=blocks.data, order=blocks.order, dropped=dropped)
-    else:
+    result = _in_blocks(kept, dropped, request, work) if packer.name == "rows" else None
+    if result is None:
         data, orders = packer.pack(kept, keeping.sections)
         result = _result(data, orders if isinstance(loaded, list) else orders[0], dropped)
     tell_lost(_merged(graph.lost for graph in graphs), keeping.words, loops * request.drop_loops)
     return result
 
 
-def _title(packer: Packer) -> str:
-    return packer.coder.name if isinstance(packer.coder, Composition) else packer.coder
+def _in_blocks(
+    kept: Graph | list[Graph], dropped: tuple[str, ...], request: Request, work: Work
+) -> Compressed | None:
+    """The block file of a graph, unless it is one that needs an ordinary file."""
+    from graphcode_tasks.streaming.compress import pack_loaded
+
+    if (blocks := pack_loaded(kept, request, work)) is None:
+        return None
+    return Compressed(**blocks.figures, data=blocks.data, order=blocks.order, dropped=dropped)
 
 
 def _result(data: bytes, order: Any = None, dropped: tuple[str, ...] = ()) -> Compressed:

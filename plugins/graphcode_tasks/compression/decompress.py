@@ -1,10 +1,10 @@
 """Getting back what a `.gcz` file holds."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from graphcode_core.protocols import Graph, GraphcodeError, notice
 from graphcode_core.protocols.engine import check_destination, decode, keep_words, load_model, write
@@ -17,13 +17,19 @@ from graphcode_core.protocols.tasks import (
     check_output,
     inheriting,
 )
-from graphcode_tasks.compression.info import FileInfo, Packed, at_hand, describe, opened
+from graphcode_tasks.compression.info import FileInfo, Stored, at_hand, describe, opened
 from graphcode_tasks.compression.options import Format, Memory, ModelFile
-from graphcode_tasks.compression.originals import graph_of, restore_files, wants_bytes
-from graphcode_tasks.streaming.decompress import check_blocks, restore_blocks
-from graphcode_tasks.streaming.workers import Work
+from graphcode_tasks.compression.originals import Files, graph_of, restore_files, wants_bytes
+from graphcode_tasks.streaming import Work
 
 _Graphs = Graph | list[Graph]
+
+
+class _Restored(NamedTuple):
+    """The graphs come on demand, since an exact or a streamed file may never need them."""
+
+    figures: FileInfo
+    graphs: Callable[[], _Graphs | None]
 
 
 def _original_name(source: str) -> str:
@@ -36,7 +42,7 @@ def _original_name(source: str) -> str:
 
 
 def decompress(
-    source: Packed,
+    source: Stored,
     output: Annotated[
         FilePath | None, Option(metavar="OUT", path="output file", default_from=_original_name)
     ] = None,
@@ -48,12 +54,12 @@ def decompress(
     memory: Memory = None,
     jobs: Jobs = -1,
     scheduler: Scheduler = None,
-) -> Graph | list[Graph]:
+) -> Graph | list[Graph] | None:
     """The graph in a `.gcz` file or its bytes, or the list of graphs in a collection.
 
     A file made with `exact` writes the original's bytes to `output`, unless another format is
-    asked for. The result is an empty list if that original is no graph, or if a large file of
-    the coder rows was streamed to `output`.
+    asked for. The result is None only if `output` was written without a graph: from an original
+    that is none, or by streaming a large file of the coder rows.
 
     Args:
         source: a compressed file; - is standard input.
@@ -64,7 +70,7 @@ def decompress(
         format: of the output, if its extension does not say.
         force: overwrite the output.
         memory: the most to use for a file of the coder rows, such as 2G.
-        jobs: how many inputs to work on at once, or else threads for rows; -1 is one per core.
+        jobs: threads for rows; -1 is one per core. Given with several inputs, how many at once.
         scheduler: the address of a Dask scheduler, whose workers then decode its blocks.
 
     Examples:
@@ -72,25 +78,22 @@ def decompress(
         >>> list(gc.decompress(packed.data).to_networkx().edges)
         [('ann', 'bob'), ('bob', 'cy')]
     """
-    options: dict[str, Any] = {"keep": keep, "model": model, "format": format, "force": force}
-    graphs, _ = _decompress(
-        source, output, **options, memory=memory, jobs=jobs, scheduler=scheduler
-    )
-    return graphs() or []
+    work: dict[str, Any] = {"memory": memory, "jobs": jobs, "scheduler": scheduler}
+    return _decompress(source, output, keep, model, format, force, **work).graphs()
 
 
-def restore(source: Packed, **options: Any) -> FileInfo:
+def restore(source: Stored, **options: Any) -> FileInfo:
     """`decompress` for a command, which shows the file's figures and not its graph."""
-    return _decompress(source, **options)[1]
+    return _decompress(source, **options).figures
 
 
-def verify(source: Packed, *, model: ModelFile = None, jobs: Jobs = -1) -> FileInfo:
+def verify(source: Stored, *, model: ModelFile = None, jobs: Jobs = -1) -> FileInfo:
     """Decode a `.gcz` file and check it against its checksums, without writing anything.
 
     Args:
         source: a compressed file; - is standard input.
         model: the trained model, if one was used to compress.
-        jobs: how many inputs to work on at once, or else threads for rows; -1 is one per core.
+        jobs: threads for rows; -1 is one per core. Given with several inputs, how many at once.
 
     Examples:
         >>> gc.verify(gc.compress("networkx:karate_club").data).edges
@@ -98,51 +101,62 @@ def verify(source: Packed, *, model: ModelFile = None, jobs: Jobs = -1) -> FileI
     """
     source, in_blocks = at_hand(source)
     if in_blocks:
+        from graphcode_tasks.streaming.decompress import check_blocks
+
         return FileInfo(**check_blocks(source, Work(jobs=jobs)))
     return restore(source, model=model)
 
 
 def _decompress(
-    source: Packed,
+    source: Stored,
     output: FilePath | None = None,
-    *,
     keep: list[str] | str | None = None,
     model: ModelFile = None,
     format: Format = None,
     force: bool = False,
     **work: Any,
-) -> tuple[Callable[[], Any], FileInfo]:
-    """Decode and write. The graphs come on demand, since an exact file may never need them."""
+) -> _Restored:
     words = None if keep is None else keep_words(keep)
     source, in_blocks = at_hand(source)
     if in_blocks:
+        from graphcode_tasks.streaming.decompress import restore_blocks
+
         graph, found = restore_blocks(
             source, output, Work(**work), keep=words, format=format, force=force
         )
-        return graph, FileInfo(**found)
+        return _Restored(FileInfo(**found), graph)
     trained = None if model is None else load_model(model)
     with opened(source) as (container, size):
         figures = describe(container, size)
-        as_bytes = figures.exact and format is None and words is None
-        if output is not None and not as_bytes:
+        as_original = figures.exact and format is None and words is None
+        if output is not None and not as_original:
             check_destination(output, format, force, source, model)
         elif output is not None and not Path(output).is_dir():
             check_output(output, force, source, model)
         parts = decode(container, trained, keep=None if figures.exact else words)
-    if as_bytes and output is None:
-        return partial(graph_of, parts[0].files), figures
-    if as_bytes and output is not None and wants_bytes(parts[0].files, output):
-        with inheriting(source, time=True):
-            restore_files(parts[0].files, output, force)
-        return partial(_graph_if_any, parts[0].files), figures
-    known = parts[0].known if container.graphs is None else [part.known for part in parts]
-    graphs = _reduced(graph_of(parts[0].files) if figures.exact else known, words)
-    if output is not None:
-        with inheriting(source, time=True):
+    with inheriting(source, time=True):
+        if as_original:
+            return _Restored(figures, _restore_original(parts[0].files, output, force))
+        known = parts[0].known if container.graphs is None else [part.known for part in parts]
+        graphs = _reduced(graph_of(parts[0].files) if figures.exact else known, words)
+        if output is not None:
             write(graphs, output, format=format, force=force)
-        if as_bytes:
-            notice(f"{output} holds the graph. For the same bytes, give the original's extension.")
-    return lambda: graphs, figures
+    return _Restored(figures, lambda: graphs)
+
+
+def _restore_original(
+    files: Files, output: FilePath | None, force: bool
+) -> Callable[[], _Graphs | None]:
+    """Write the bytes, or their graph if `output` is named for another format."""
+    if output is None:
+        return partial(graph_of, files)
+    if wants_bytes(files, output):
+        restore_files(files, output, force)
+        return partial(_graph_if_any, files)
+    graphs = graph_of(files)
+    write(graphs, output, force=force)
+    notice(f"{output} holds the graph. For the same bytes, give the original's extension.")
+    return lambda: graphs
 
 
 def _reduced(graphs: _Graphs, words: frozenset[str] | None) -> _Graphs:
@@ -151,7 +165,7 @@ def _reduced(graphs: _Graphs, words: frozenset[str] | None) -> _Graphs:
     return graphs if words is None else graphs.keeping(words)
 
 
-def _graph_if_any(files: Mapping[str, bytes]) -> _Graphs:
+def _graph_if_any(files: Files) -> _Graphs | None:
     with suppress(GraphcodeError):
         return graph_of(files)
-    return []
+    return None

@@ -1,7 +1,7 @@
 """`--exact`: finding the shortest file that gives the original's bytes back."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import islice
@@ -15,14 +15,13 @@ from graphcode_sections.exact.guesses import guesses
 from graphcode_sections.exact.stream import code_files
 from graphcode_tasks.compression.choice import Packer
 from graphcode_tasks.compression.keeping import to_keep
+from graphcode_tasks.compression.originals import Files
 
 _MOST_GUESSES = 3
 # In bytes of input:
 _MOST_FOR_GUESSES = 1 << 16  # above this, only the first guess is tried
 _MOST_DECODED = 10**6  # above this, only --verify decodes the graph again, which doubles the time
 _MOST_LAID_OUT = 1 << 28  # a layout takes tens of times as much memory
-
-Files = Mapping[str, bytes]
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,12 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
 
-from graphcode_core.protocols import GraphcodeError, aligned, counted
+from graphcode_core.protocols import GraphcodeError, counted
 from graphcode_core.protocols.tasks import Container, FilePath, Option, read_bytes, unpack
+from graphcode_tasks._layout import aligned
 from graphcode_tasks.streaming import is_block_file
 
-Packed = Annotated[bytes | FilePath, Option(metavar="IN.gcz")]
+Stored = Annotated[bytes | FilePath, Option(metavar="IN.gcz")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,7 @@ class FileInfo:
         return f"{line}\n{aligned(rows)}"
 
 
-def info(source: Packed) -> FileInfo:
+def info(source: Stored) -> FileInfo:
     """Check the checksum of a `.gcz` file, or of its bytes, and describe it without decoding.
 
     Args:
@@ -84,7 +85,7 @@ def info(source: Packed) -> FileInfo:
         return describe(container, size)
 
 
-def at_hand(source: Packed) -> tuple[Packed, bool]:
+def at_hand(source: Stored) -> tuple[Stored, bool]:
     """A source that can be read twice, and whether it is a block file."""
     if isinstance(source, str | os.PathLike) and not is_gcz(source):
         data = read_bytes(source)  # standard input, a pipe or a packed file
@@ -122,7 +123,7 @@ def describe(container: Container, size: int) -> FileInfo:
 
 
 @contextmanager
-def opened(source: Packed) -> Iterator[tuple[Container, int]]:
+def opened(source: Stored) -> Iterator[tuple[Container, int]]:
     """A file's contents and size. Errors in the block are given the file's name."""
     if isinstance(source, bytes | bytearray | memoryview):
         yield unpack(bytes(source)), len(source)

@@ -5,9 +5,28 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from graphcode_core.protocols import counted, notice
-from graphcode_core.protocols.engine import KEPT_BY, keep_words
+from graphcode_core.protocols.engine import keep_words
 from graphcode_core.protocols.sections import Section
 from graphcode_core.protocols.tasks import PluginChoice, installed, package_of, resolve
+
+# The word of --keep for each thing that `Graph.lost` may name.
+_KEPT_BY = {
+    "names": "names",
+    "directions": "directions",
+    "order of ends": "directions",
+    "repeated edges": "repeats",
+    "weights": "weights",
+    "default weights": "weights",
+    "attributes": "attributes",
+    "default values": "attributes",
+    "descriptions": "attributes",
+    "graph attributes": "attributes",
+    "ids": "attributes",
+    "labels": "attributes",
+    "modes": "attributes",
+    "nesting": "attributes",
+    "relations": "attributes",
+}
 
 
 class Keeping(NamedTuple):
@@ -48,13 +67,13 @@ def tell_lost(lost: Sequence[str], words: frozenset[str], loops: int) -> None:
     if not lost:
         return
     spelled = {"names": "vertex names", "loops": counted(loops, "loop") if loops else "loops"}
-    needed = {KEPT_BY[what] for what in lost if what in KEPT_BY} - words
+    needed = {_KEPT_BY[what] for what in lost if what in _KEPT_BY} - words
     remedy = ""
     if needed:
-        wanted = [word for word in dict.fromkeys(KEPT_BY.values()) if word in needed | words]
+        wanted = [word for word in dict.fromkeys(_KEPT_BY.values()) if word in needed | words]
         option = "names (or --labels)" if wanted == ["names"] else ",".join(wanted)
         option = "all" if set(wanted) == keep_words("all") else option
-        helped = [spelled.get(what, what) for what in lost if KEPT_BY.get(what) in needed]
+        helped = [spelled.get(what, what) for what in lost if _KEPT_BY.get(what) in needed]
         remedy = (
             f" --keep {option} keeps {'them' if len(helped) == len(lost) else ', '.join(helped)}."
         )
@@ -71,7 +90,7 @@ def _items(keep: Any) -> list[PluginChoice]:
 
 def _names_a_section(item: str) -> bool:
     name = item.partition(":")[0].strip()
-    if item.strip() in ("all", *KEPT_BY.values()):
+    if item.strip() in ("all", *_KEPT_BY.values()):
         return False
     return package_of("section", name) is not None or any(
         section.name == name for section in installed("section")

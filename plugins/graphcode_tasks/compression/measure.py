@@ -9,13 +9,11 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from graphcode_core.protocols import Graph, GraphcodeError, Plugin, aligned, progress
+from graphcode_core.protocols import Graph, GraphcodeError, Plugin, progress
 from graphcode_core.protocols.engine import (
     CoderChoice,
     Composition,
     Model,
-    as_list,
-    coder_of,
     compose,
     load,
     load_model,
@@ -31,7 +29,8 @@ from graphcode_core.protocols.tasks import (
     resolve,
     write_bytes,
 )
-from graphcode_tasks.compression.choice import try_affordable
+from graphcode_tasks._layout import aligned
+from graphcode_tasks.compression.choice import as_list, try_affordable
 from graphcode_tasks.compression.options import Encoding, Format, ModelFile
 
 _File = Annotated[FilePath | None, Option(metavar="FILE", path="output file")]
@@ -139,7 +138,7 @@ def _lengths(
 
 
 def _scored(name: str, loaded: Graph | list[Graph], model: Model) -> list[GraphLengths]:
-    coder, graphs, rows = coder_of(model), as_list(loaded), []
+    coder, graphs, rows = compose(model), as_list(loaded), []
     with progress("Scoring", len(graphs)) as report:
         for index, graph in enumerate(graphs):
             learned = structure_bits([graph], coder, model)

@@ -6,7 +6,7 @@ from typing import Annotated
 from graphcode_core.protocols.engine import Model, load_model
 from graphcode_core.protocols.tasks import FilePath, Option, PluginChoice
 from graphcode_tasks.compression.keeping import to_keep
-from graphcode_tasks.streaming.memory import parse_size
+from graphcode_tasks.streaming import parse_size
 
 Encoding = Annotated[str | None, Option(metavar="NAME")]
 Format = Annotated[PluginChoice | None, Option(kind="format")]

@@ -3,8 +3,9 @@
 from typing import Annotated, Any
 
 from graphcode_core.protocols import GraphcodeError
-from graphcode_core.protocols.engine import CoderChoice, Model, as_list, compose, learn, load
+from graphcode_core.protocols.engine import CoderChoice, Model, compose, learn, load
 from graphcode_core.protocols.tasks import FilePath, Option, check_output, inheriting, write_bytes
+from graphcode_tasks.compression.choice import as_list
 from graphcode_tasks.compression.keeping import to_keep
 from graphcode_tasks.compression.options import Encoding, Format, Keep
 
