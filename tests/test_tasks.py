@@ -13,6 +13,7 @@ import pytest
 from typer.testing import CliRunner
 
 import graphcode_core as gc
+from graphcode_core import batch
 from graphcode_core.cli import application
 from graphcode_core.protocols.tasks import Option, Task
 
@@ -85,6 +86,14 @@ def test_defaults_and_help_come_from_the_function(command):
 def test_a_command_takes_several_inputs(command):
     outcomes = json.loads(command("x y --json").stdout)["outcomes"]
     assert [outcome["result"]["source"] for outcome in outcomes] == ["x", "y"]
+
+
+def test_an_option_counts_even_at_its_default(monkeypatch):
+    asked = []
+    monkeypatch.setattr(batch, "parallel_map", lambda *_, jobs, **__: asked.append(jobs) or [])
+    for options in [], ["--jobs", "-1"]:
+        CliRunner().invoke(application(["compress"]), ["compress", "a.txt", "b.txt", *options])
+    assert asked == [1, -1]
 
 
 def test_an_error_in_python_names_keywords(command):

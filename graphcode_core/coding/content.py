@@ -42,7 +42,20 @@ def _column_values(column: Column) -> Iterator[Any]:
 def _plain(value: Any) -> Any:
     """Bytes that depend neither on the machine's byte order nor on its version of Unicode."""
     if not isinstance(value, np.ndarray):
-        return ascii(value).encode()
+        return ascii(_built_in(value)).encode()
     if value.dtype == object:
         return _plain(value.tolist())
     return np.ascontiguousarray(value, value.dtype.newbyteorder("<")).ravel()
+
+
+def _built_in(value: Any) -> Any:
+    """A value as it will be decoded. NumPy's scalars and subclasses of str print otherwise."""
+    if isinstance(value, list | tuple):
+        is_plain = set(map(type, value)) <= {str, int, type(None)}
+        items = value if is_plain else map(_built_in, value)
+        return list(items) if isinstance(value, list) else tuple(items)
+    if isinstance(value, dict):
+        return {_built_in(key): _built_in(item) for key, item in value.items()}
+    if isinstance(value, str):
+        return str.__str__(value)
+    return value.item() if isinstance(value, np.generic) else value

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.coding.channel import Channel, code_bit, code_uniform
+from graphcode_core.coding.channel import Channel, code_bit, code_uniform, is_decoding
 from graphcode_core.coding.refinement import STRIDE
 from graphcode_core.errors import DamagedFileError
 from graphcode_core.jit import compiled, kernel
@@ -33,6 +33,10 @@ class IntegerCoder:
 
     def code_all(self, channel: Channel, values: Integers, contexts: Integers) -> None:
         """Code `values`, which are filled in when decoding."""
+        if not _all_below(contexts[: len(values)], len(self._seen)) or len(contexts) < len(values):
+            raise ValueError(f"each number needs a context from 0 to {len(self._seen) - 1}")
+        if not (is_decoding(channel) or _all_below(values, 1 << _MOST_DIGITS)):
+            raise ValueError(f"a number is negative, or not below 2**{_MOST_DIGITS}")
         for first in range(0, len(values), STRIDE):
             part = slice(first, first + STRIDE)
             _code_integers(channel, values[part], contexts[part], self._seen)
@@ -45,8 +49,12 @@ class IntegerCoder:
     def code(self, channel: Channel, value: int = 0, context: int = 0) -> int:
         """Code one number."""
         values = np.array([value], np.int64)
-        _code_integers(channel, values, np.array([context], np.int64), self._seen)
+        self.code_all(channel, values, np.array([context], np.int64))
         return int(values[0])
+
+
+def _all_below(numbers: Integers, limit: int) -> bool:
+    return not len(numbers) or (numbers.min() >= 0 and numbers.max() < limit)
 
 
 @kernel

@@ -12,6 +12,7 @@ from graphcode_core.coding.distributions import (
     code_hypergeometric,
     code_number,
 )
+from graphcode_core.coding.integers import IntegerCoder
 
 
 def check(symbols):
@@ -72,3 +73,9 @@ def test_numbers_have_elias_gamma_lengths():
 def test_an_impossible_outcome_is_refused(weight):
     with pytest.raises(GraphcodeError, match="positive"):
         code_bit(channels.counter(), True, weight, 1.0)
+
+
+@pytest.mark.parametrize(("value", "context"), [(-1, 0), (2**40, 0), (5, 2), (5, -1)])
+def test_an_integer_that_would_not_come_back_is_refused(value, context):
+    with pytest.raises(ValueError, match=r"negative|context"):
+        IntegerCoder(2).code(channels.encoder(64), value, context)

@@ -84,7 +84,7 @@ def compress(
         labels: keep the vertex names.
         exact: keep the file itself, so that the same bytes come back.
         drop_loops: leave out self-loops.
-        coder: auto, best, or a name such as degree+triangle or NAME:OPTION=VALUE.
+        coder: a name such as degree+triangle or NAME:OPTION=VALUE, or auto or best.
         model: a trained model. It also decides the coder.
         verify: decode and compare before writing. A third party's plugin always is.
         format: of the input, if it is not detected.
