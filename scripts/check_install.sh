@@ -1,26 +1,28 @@
 #!/usr/bin/env bash
 # Install into a new environment outside the checkout, and run a recipe of each job from there.
 #
-#   scripts/check_install.sh [wheel|git|lowest]      PYTHON chooses the interpreter
+#   scripts/check_install.sh [wheel|git|lowest] [EXTRA,...]      PYTHON chooses the interpreter
 #
 # wheel builds the sdist and the wheel from it; git installs HEAD; lowest is the wheel with
-# every dependency at its declared lower bound.
+# every dependency at its declared lower bound. Each extra must work if it is given, and else
+# be named when it is needed.
 set -euo pipefail
 checkout=$(cd "$(dirname "$0")/.." && pwd)
+extras=${2:+[$2]}
 scratch=$(mktemp -d)
 trap 'chmod -R u+w "$scratch"; rm -rf "$scratch"' EXIT
 cd "$scratch"
 
 "${PYTHON:-python3}" -m venv env
 if [ "${1:-wheel}" = git ]; then
-  env/bin/pip install --quiet "git+file://$checkout"
+  env/bin/pip install --quiet "graphcode-core$extras @ git+file://$checkout"
 else
   "$checkout/.venv/bin/python" -m build --no-isolation --outdir dist "$checkout" >/dev/null
   : >pins.txt
   if [ "${1:-}" = lowest ]; then
-    sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\(.*\)",/\1==\2/p' "$checkout/pyproject.toml" >pins.txt
+    sed -n '/^dependencies/,/^dev =/s/.*"\(.*\)>=\(.*\)".*/\1==\2/p' "$checkout/pyproject.toml" >pins.txt
   fi
-  env/bin/pip install --quiet --no-compile --constraint pins.txt dist/*.whl
+  env/bin/pip install --quiet --no-compile --constraint pins.txt "$(echo dist/*.whl)$extras"
 fi
 
 # Root ignores permissions, so a file stands where each cache folder would be made.
@@ -44,4 +46,5 @@ printf 'task: select\ninputs: sklearn:wine\noutput: wine\n' >select.yaml
 env/bin/graphcode run select.yaml
 test -s wine/edges.csv -a -s wine/report.html
 env/bin/graphcode new-plugin trial >/dev/null
-echo "The ${1:-wheel} install works on $(env/bin/python --version)."
+env/bin/python "$checkout/scripts/check_extras.py"
+echo "The ${1:-wheel}$extras install works on $(env/bin/python --version)."
