@@ -15,6 +15,7 @@ import typer
 import graphcode_core
 from graphcode_core import plugins, protocols, registry
 from graphcode_core.cli import application
+from graphcode_core.protocols.tasks import Container
 
 MODULES = [
     "graphcode_core",
@@ -82,6 +83,8 @@ def surface():
             value, full = getattr(module, name), f"{module.__name__}.{name}"
             if inspect.isclass(value) and name not in OPAQUE:
                 yield from members(full, value)
+                if value is Container:  # whose parts are not exported
+                    yield from fields(full, value, 3)
             else:
                 yield from described(full, value) if inspect.isfunction(value) else [full]
     tasks = list(registry.installed("task"))
@@ -102,6 +105,23 @@ def surface():
 def test_the_public_surface_is_the_promised_one():
     promised = Path(__file__).with_name("public_api.txt").read_text().splitlines()
     assert sorted(set(surface())) == promised
+
+
+def test_every_public_function_and_class_says_what_it_is():
+    values = [
+        getattr(module, name)
+        for module in map(importlib.import_module, MODULES)
+        for name in getattr(module, "__all__", ())
+    ]
+    own = [
+        value
+        for value in values
+        if (inspect.isfunction(value) or inspect.isclass(value))
+        and value.__module__.startswith("graphcode")
+    ]
+    # A dataclass or a named tuple without a docstring is given its signature.
+    bare = [each for each in own if (each.__doc__ or "").partition("(")[0] in ("", each.__name__)]
+    assert own and not bare
 
 
 if __name__ == "__main__":
