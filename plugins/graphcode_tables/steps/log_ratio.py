@@ -54,12 +54,14 @@ def _free_of_totals(amounts: Samples) -> Samples:
     ratios = logs - depths[:, None]
     spreads = np.nanstd(ratios, axis=0)
     # A zero in a shallow row is no larger a share than one in a deep row, though its log-ratio
-    # is. So zeros tie, and a column that has any is ranked among rows of like depth.
+    # is. So zeros tie, and a column that has any is ranked among rows of like depth. The scores
+    # of shallow rows vary less, as they say less; scaling them up would drown the deep rows.
     has_zeros = is_zero.any(axis=0)
     ranked = np.where(is_zero, -np.inf, ratios)
     for rows in np.array_split(np.argsort(depths, kind="stable"), _strata(amounts)):
         cells = np.ix_(rows, has_zeros)
-        ratios[cells] = standardised(latent_scores(ranked[cells])) * spreads[has_zeros]
+        ratios[cells] = latent_scores(ranked[cells])
+    ratios[:, has_zeros] = standardised(ratios[:, has_zeros]) * spreads[has_zeros]
     # An error in a row's depth moves all its ratios alike, but for the zeros.
     return without_hidden(ratios, 1 - is_zero.sum(axis=0) / (~absent).sum(axis=0))
 
