@@ -68,6 +68,8 @@ def test_an_interrupted_run_resumes_to_the_same_table(tmp_path, monkeypatch):
     assert redone == [("er", 12, 40, 1)]
     assert experiment(tmp_path, draws=2, force=True, **SMALL) == whole
     assert len(redone) == 5
+    with pytest.raises(GraphcodeError, match="--jobs"):
+        experiment(tmp_path, draws=2, force=True, jobs=0, **SMALL)
     assert len(log.read_text().splitlines()) == 4
 
 

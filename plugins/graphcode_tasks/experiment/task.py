@@ -17,7 +17,6 @@ from graphcode_core.protocols.tasks import (
     Option,
     Scheduler,
     atomic_write,
-    check_jobs,
     check_output,
     parallel_map,
 )
@@ -101,7 +100,6 @@ def experiment(
     """
     if not (models and sizes and draws >= 1):
         raise GraphcodeError("An experiment needs at least one model, one size and one draw.")
-    check_jobs(jobs)
     for coder in coders:
         compose(coder)
     seeds = range(seed, seed + draws)
@@ -113,13 +111,15 @@ def experiment(
     done = {} if force else _read_log(log)
     names = methods(coders)
     missing = [case for case in cases if not done.get(case, {}).keys() >= set(names)]
-    with atomic_write(log, force=True) as stream:  # this drops a line that a crash cut short
-        stream.writelines(_line(case, scores) for case, scores in done.items())
     work = partial(_run, coders=tuple(coders))
     results = parallel_map(work, missing, jobs=jobs, scheduler=scheduler, label="Draws")
-    with log.open("ab", buffering=0) as appended:
-        for case, scores in zip(missing, results, strict=True):
-            done[case] = scores
+    for case, scores in zip(missing, results, strict=True):
+        # Only once a draw has succeeded, so that a bad option does not cost the old ones.
+        if case == missing[0]:
+            with atomic_write(log, force=True) as stream:  # without a line that a crash cut short
+                stream.writelines(_line(*each) for each in done.items())
+        done[case] = scores
+        with log.open("ab") as appended:
             appended.write(_line(case, scores))
 
     lines = []
