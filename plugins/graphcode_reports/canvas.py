@@ -62,6 +62,7 @@ def saved(figure: Any, file_format: str) -> bytes:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(stream, format=file_format, dpi=dots, metadata=_UNDATED.get(file_format))
+    figure.set_layout_engine(None)  # it is laid out now, which another format need not repeat
     if file_format != "svg" and any("missing from font" in str(each.message) for each in caught):
         notice(f"The font of {file_format.upper()} figures lacks letters of some names. Use SVG.")
     return stream.getvalue()

@@ -16,7 +16,7 @@ _MARGIN = 14
 _EVENING_ROUNDS = 4
 _COHESION = 10  # how much more an edge pulls inside a community than between two
 _MOST_TRIALS, _TRIED_VERTICES = 8, 500
-_CrowD = 150  # with so many vertices, room for the labels matters as much as true distances
+_CROWD = 150  # with so many vertices, room for the labels matters as much as true distances
 
 
 def place(
@@ -24,7 +24,7 @@ def place(
 ) -> tuple[Points, Points]:
     """The centre of each box of the given width and height, and the canvas's size, in pixels."""
     linked = sorted({vertex for pair in weights for vertex in pair})
-    crowding = len(linked) / (len(linked) + _CrowD)
+    crowding = len(linked) / (len(linked) + _CROWD)
     area = max(_SMALLEST_AREA, _ROOM * (1 - 0.7 * crowding) * row * widths.sum())
     size = np.sqrt([area * _ASPECT, area / _ASPECT])
     points = np.zeros((len(widths), 2))
