@@ -18,9 +18,10 @@ import pandas as pd
 from numpy.random import Generator
 from scipy.signal import lfilter
 from scipy.stats import norm
+from timing import print_table
 
 import graphcode_core as gc
-from graphcode_core.protocols import aligned, collect_notices
+from graphcode_core.protocols import collect_notices
 from graphcode_tables.pipeline import Pipeline
 from graphcode_tables.reading import read_table
 from graphcode_tasks.experiment.generators import draw, f1_score
@@ -145,4 +146,5 @@ if __name__ == "__main__":
     parser.add_argument("--damping", type=float, default=0.5, help="as in the test models")
     arguments = parser.parse_args()
     for part in arguments.parts:
-        print(aligned(parts[part](arguments.draws)), end="\n\n", flush=True)
+        heading, *rows = parts[part](arguments.draws)
+        print_table(part.replace("-", " ").capitalize(), heading, rows)

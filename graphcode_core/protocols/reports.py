@@ -14,7 +14,7 @@ class Report(Plugin, ABC):
     """Turns a result into files for people to look at. The core does the writing.
 
     Attributes:
-        task: the command whose result it shows, "select" or "measure".
+        task: the command whose result it shows, such as "select" or "measure".
         files: the names of the files that it adds to the folder of `select`, the main one first.
             They are checked before the work starts, so that nothing is overwritten or lost.
     """

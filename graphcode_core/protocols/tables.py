@@ -98,15 +98,25 @@ class Table:
 
 
 class Stage(Enum):
-    """When a step runs, and so what it finds in `Table.values`."""
+    """When a step runs, and so what it finds in `Table.values`.
 
-    CELLS = "the cells as they were read, before the variables are chosen"
-    NUMBERS = "floats in the user's units, with NaN for a missing cell"
-    SCORES = "the same after the transform, adjusting and centring"
+    Attributes:
+        CELLS: the cells as they were read, before the variables are chosen.
+        NUMBERS: floats in the user's units, with NaN for a missing cell.
+        SCORES: the same after the transform, adjusting and centring.
+    """
+
+    CELLS = "cells"
+    NUMBERS = "numbers"
+    SCORES = "scores"
 
 
 class Step(Plugin, ABC):
-    """One change to a table, with the notice that says so."""
+    """One change to a table, with the notice that says so.
+
+    Attributes:
+        stage: when it runs. Steps of one stage run in the order given.
+    """
 
     kind = "step"
     stage: ClassVar[Stage] = Stage.NUMBERS

@@ -92,7 +92,8 @@ def select_graph(
             notice(f"Constant columns get no edges: {', '.join(map(str, constant))} (from 0).")
         if len(table.columns) == 0:
             raise GraphcodeError("Every column is constant, so there is nothing to relate.")
-        problem = Problem(table.samples, method.coder, method.labelled, method.seed)
+        labelled = method.graph_cost == "labelled"
+        problem = Problem(table.samples, method.coder, labelled, method.seed)
         if method.gives_probabilities:
             return _most_probable(table, problem, method, pair_rows)
         candidates, chosen, trial = search(problem, method.estimators, method.criterion)
@@ -116,7 +117,7 @@ def _most_probable(
     scores = np.zeros((table.samples.rows, graph.vertices))
     scores[:, table.columns] = table.samples.values
     fitted = likeliest(scores, graph, pair_rows)
-    stated = float(graph_bits(graph_of(adjacency), method.coder, method.labelled))
+    stated = float(graph_bits(graph_of(adjacency), problem.coder, problem.labelled))
     name, total = method.criterion.name, stated + fitted.bits
     chosen = Candidate(name, cut, len(graph.edges), total, stated, fitted.bits)
     candidates, probabilities = [*candidates, chosen], _spread(table, probabilities)

@@ -34,7 +34,10 @@ class Likeliest(NamedTuple):
 
 
 def likeliest(scores: Matrix, graph: Graph, pair_rows: Matrix | None = None) -> Likeliest:
-    """`scores` has columns of mean 0 and variance 1, or zeros. `pair_rows` is as in `Samples`."""
+    """The maximum-likelihood `precision` under a graph, and the `bits` of its weights and rows.
+
+    `scores` has columns of mean 0 and variance 1, or zeros. `pair_rows` is as in `Samples`.
+    """
     with one_thread():
         moments = scores.T @ scores / (len(scores) + _TRACE_OF_A_ROW)
         np.fill_diagonal(moments, 1.0)

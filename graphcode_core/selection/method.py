@@ -61,11 +61,8 @@ class Method:
 
     @property
     def gives_probabilities(self) -> bool:
+        """Whether the criterion gives each pair one."""
         return type(self.criterion).probabilities is not Criterion.probabilities
-
-    @property
-    def labelled(self) -> bool:
-        return self.graph_cost == "labelled"
 
     @property
     def options(self) -> dict[str, Any]:

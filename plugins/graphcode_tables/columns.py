@@ -87,7 +87,13 @@ def identifiers(numbers: pd.DataFrame) -> list[str]:
 def unit_numbers(numbers: pd.DataFrame) -> list[str]:
     """The columns that number the people or things that they are named for."""
     named = numbers[[name for name in numbers if _UNIT_NAME.fullmatch(name)]]
-    return [name for name in _whole_columns(named) if named[name].nunique() >= _FEWEST_UNITS]
+    return [name for name, values in _whole_columns(named).items() if is_id(name, values)]
+
+
+def is_id(name: str, values: Vector) -> bool:
+    """Whether the column is named as an id, and has values enough to be one."""
+    is_varied = len(np.unique(values[~np.isnan(values)])) >= _FEWEST_UNITS
+    return bool(_ID_NAME.fullmatch(name) or (_UNIT_NAME.fullmatch(name) and is_varied))
 
 
 def is_id_name(name: str) -> bool:

@@ -1,7 +1,7 @@
 """The order of the steps. `select` describes the options."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -14,15 +14,15 @@ from graphcode_tables.prepared import Prepared, coarseness, prepared
 from graphcode_tables.signs import cells as cell_signs
 from graphcode_tables.signs import dependence
 from graphcode_tables.steps import shapes
-from graphcode_tables.steps.adjust import Adjust
-from graphcode_tables.steps.informative import Informative
+from graphcode_tables.steps.adjust import adjusted
+from graphcode_tables.steps.informative import informative
 from graphcode_tables.steps.log_ratio import LogRatio
-from graphcode_tables.steps.missing_codes import MissingCodes
-from graphcode_tables.steps.rows import Missing, Rows, with_enough_rows
+from graphcode_tables.steps.missing_codes import without_codes
+from graphcode_tables.steps.rows import Missing, usable, with_enough_rows, with_means
 from graphcode_tables.steps.series import Series
 from graphcode_tables.steps.transpose import Transpose
 from graphcode_tables.steps.variables import Variables
-from graphcode_tables.steps.within import Within
+from graphcode_tables.steps.within import within_subjects
 
 Transform = Literal["auto", "none", "rank", "log-ratio"]
 
@@ -67,8 +67,10 @@ class Pipeline:
     def _numbers(self, table: Table) -> Table:
         if self.transpose:
             table = Transpose().apply(table)
-        table = MissingCodes(tuple(self.missing_code), self.decimal).apply(table)
+        table = without_codes(table, self.missing_code, self.decimal)
         table = self._added(Stage.CELLS, table)
+        # Every result.json of release 1.0 has such options, and must give the same variables.
+        literal = self.missing != "em" and self.transform in ("none", "rank")
         table = Variables(
             columns=tuple(self.columns),
             exclude=(*self.exclude, *self.adjust),
@@ -76,41 +78,43 @@ class Pipeline:
             within=tuple(self.within),
             levels=tuple(self.levels),
             decimal=self.decimal,
-            literal=self.missing != "em" and self.transform in ("none", "rank"),
+            guess_words=not literal and self.transform != "log-ratio",  # words are no amounts
+            literal=literal,
         ).apply(table)
         table = self._added(Stage.NUMBERS, table)
-        return Rows(self.missing, keep_sparse=bool(self.columns)).apply(table)
+        return usable(table, self.missing, keep_sparse=bool(self.columns))
 
     def _scores(self, table: Table) -> tuple[Table, pd.DataFrame | None]:
         """The table as it is modelled, and the expansions of its levels if they are allowed for."""
-        informative = Informative(across_gaps=self.missing == "em")
+        across_gaps = self.missing == "em"
         if self.transform == "log-ratio":
             table = LogRatio().apply(table)
-        checked, expansions = informative.apply(table), None
+        checked, expansions = informative(table, across_gaps), None
         if self.series:
-            adjusted = self._innovations(checked)
+            residuals = self._innovations(checked)
         else:
             scored = self._normalised(checked)
-            adjusted = Adjust(tuple(self.adjust), self.decimal).apply(Within().apply(scored))
+            residuals = adjusted(within_subjects(scored), self.adjust, self.decimal)
             if self.transform == "auto":
-                expansions = coarseness(scored, adjusted)
-        table = self._added(Stage.SCORES, adjusted)
-        if table.rows_spent > adjusted.rows_spent or not set(table.values) <= set(adjusted.values):
+                expansions = coarseness(scored, residuals)
+        table = self._added(Stage.SCORES, residuals)
+        has_new_columns = not set(table.values) <= set(residuals.values)
+        if table.rows_spent > residuals.rows_spent or has_new_columns:
             expansions = None
         if table is not checked:  # x and log x may have become duplicates
-            table = informative.apply(with_enough_rows(table))
+            table = informative(with_enough_rows(table), across_gaps)
         if self.screen:
-            table = shapes.Screen().apply(table)
+            table = shapes.screened(table)
         elif self.transform in ("none", "rank"):
             _advise(_far_from_normal, table)
-        return shapes.Means().apply(table) if self.missing == "mean" else table, expansions
+        return with_means(table) if self.missing == "mean" else table, expansions
 
     def _innovations(self, table: Table) -> Table:
         # Ranks would bend a trend, so a series is ranked after its fit. Tied columns are ranked
         # before, since the fit would break the ties of all columns in the same order.
         tied = tuple(shapes.tied_columns(table))
         table = self._normalised(table, spare=tuple(table.values.columns.difference(tied)))
-        table = Series(tuple(self.adjust), self.decimal).apply(Within().apply(table))
+        table = Series(tuple(self.adjust), self.decimal).apply(within_subjects(table))
         return self._normalised(table, spare=tied)
 
     def _normalised(self, table: Table, spare: tuple[str, ...] = ()) -> Table:
@@ -146,10 +150,18 @@ def _checked(table: Any, stage: Stage) -> Table:
     if not values.columns.is_unique or not all(isinstance(name, str) for name in values):
         raise ValueError("the columns must have distinct names")
     if stage is Stage.CELLS:
-        return table
+        return replace(table, cells=_updated(table.cells, values))
     if np.isinf(values.to_numpy(float)).any():
         raise ValueError("some values are infinite")
     return table.with_values(values.astype(float)).without({})
+
+
+def _updated(cells: pd.DataFrame, values: pd.DataFrame) -> pd.DataFrame:
+    """The cells as a step has changed them, so that `--adjust` and the advice see the same."""
+    kept = cells.drop(columns=values.columns, errors="ignore")
+    updated = pd.concat([values.reindex(cells.index), kept], axis="columns")
+    updated.attrs = cells.attrs
+    return updated
 
 
 def _advise(sign: Callable[[Table], str | None], table: Table) -> bool:

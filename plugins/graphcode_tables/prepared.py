@@ -14,8 +14,6 @@ from graphcode_tables.latent import gaps, levels
 from graphcode_tables.latent.recolouring import recoloured
 from graphcode_tables.scores import Matrix, Samples, correlation_of, standardised
 
-__all__ = ["Completed", "Completion", "Prepared", "coarseness", "prepared", "standardised"]
-
 # With fewer rows a column, coarse levels bias a correlation far less than chance does.
 _ROWS_TO_UNCOVER = 2
 

@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -82,10 +83,12 @@ def _tidied(frame: pd.DataFrame) -> pd.DataFrame:
     has_lines = frame.index.name == "line" and frame.index.is_unique
     places = frame.index if has_lines else pd.RangeIndex(1, len(frame) + 1, name="row")
     tidy = frame.set_axis(column_names(frame.columns), axis="columns").set_axis(places)
-    labels = frame.attrs.get("labels", {})
+    # A user's frame may have anything under these keys.
+    given = {key: value for key, value in frame.attrs.items() if isinstance(value, Mapping)}
+    labels = given.get("labels", {})
     tidy.attrs = {
         "labels": _Shared({name: plain_text(labels[name]) for name in tidy if name in labels}),
-        "value_labels": _Shared(frame.attrs.get("value_labels", {})),
+        "value_labels": _Shared(given.get("value_labels", {})),
     }
     return tidy
 

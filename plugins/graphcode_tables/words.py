@@ -61,7 +61,9 @@ _COMMON_SCALES = (
     "absent<present",
     "control|placebo<case|treated|treatment",
 )
-_NUMBERED = re.compile(r"\(?(\d{1,3})(\+|[-–]\d{1,3}|[ ).:=–-]+[^\W\d].*)?")  # "1 = never", "18-24"
+_NUMBERED = re.compile(  # "18-24", "5 mg", "1 = never"
+    r"\(?(\d{1,3})(\+|[-–]\d{1,3}| (?P<unit>[^\W\d].*)|[ ).:=–-]+[^\W\d].*)?"
+)
 _NO_ANSWER = re.compile(
     r"(i)?(dont|donot)know|dk|notsure|unsure|noanswer|noopinion|refused|notapplicable|unknown"
     r"|prefernotto(say|answer)|missing"
@@ -80,7 +82,12 @@ def scale_of(order: str) -> Scale:
     levels = re.split(r"(?<=[^<|])<", re.sub(r"\s*<\s*", "<", order.strip()))
     if len(levels) < 2:
         raise GraphcodeError(f"Give --levels as words in order, 'low<mid<high', not '{order}'.")
-    return {_key(word): place for place, level in enumerate(levels) for word in level.split("|")}
+    scale: Scale = {}
+    for place, level in enumerate(levels):
+        for word in level.split("|"):
+            if scale.setdefault(_key(word), place) != place:
+                raise GraphcodeError(f"--levels '{order}' has '{word}' twice. Give it one place.")
+    return scale
 
 
 def coded(column: pd.Series, given: Sequence[Scale], guess: bool) -> Coded | None:
@@ -95,7 +102,7 @@ def coded(column: pd.Series, given: Sequence[Scale], guess: bool) -> Coded | Non
         codes, cells = column.factorize()
     except TypeError:  # cells that hold lists
         return None
-    if len(cells) > _MOST_LEVELS or not any(map(is_text, cells)):
+    if len(cells) > _MOST_LEVELS + max(map(len, given), default=0) or not any(map(is_text, cells)):
         return None
     keys = [_key(cell) for cell in cells]
     words = {key: plain_text(cell) for key, cell in zip(keys, cells, strict=True) if _is_word(cell)}
@@ -118,19 +125,28 @@ def _guesses(column: pd.Series, answers: dict[str, str]) -> Iterable[Scale]:
     for scale in _COMMON:
         if len({scale.get(answer) for answer in answers}) > 1:
             yield scale
-    numbered = {
-        key: int(at[1]) for key, word in answers.items() if (at := _NUMBERED.fullmatch(word))
-    }
-    if len(set(numbered.values())) == len(answers) and any(map(is_text, answers.values())):
+    if numbered := _by_number(answers):
         yield numbered
     if len(answers) == 2 and not any(answer.isdigit() for answer in answers):
         yield {answer: place for place, answer in enumerate(sorted(answers))}
 
 
+def _by_number(answers: dict[str, str]) -> Scale | None:
+    """The order of the numbers that the answers start with, if they are on one scale."""
+    matches = {key: at for key, word in answers.items() if (at := _NUMBERED.fullmatch(word))}
+    scale = {key: int(at[1]) for key, at in matches.items()}
+    if len(set(scale.values())) < len(answers) or not any(map(is_text, answers.values())):
+        return None
+    # "1 year", "2 weeks" and "6 months" are amounts, and "1 never" to "3 often" are numbered.
+    units = {_key(at["unit"]).removesuffix("s") for at in matches.values() if at["unit"]}
+    is_run = max(scale.values()) - min(scale.values()) <= len(scale)
+    return scale if len(units) < 2 or is_run else None
+
+
 def _key(word: Any) -> str:
     """What is left of a word without its case, blanks and joining marks."""
     text = unicodedata.normalize("NFKC", plain_text(word)).casefold()
-    return re.sub(r"[\s_'’.,]|(?<=[a-z])-(?=[a-z])", "", text)
+    return re.sub(r"[\s_'’]|[.,](?!\d)|(?<=[a-z])-(?=[a-z])", "", text)
 
 
 def _is_word(cell: Any) -> bool:

@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 from graphcode_core import registry
 from graphcode_core.cli import application
 from graphcode_core.errors import GraphcodeError, PluginError
+from graphcode_core.feedback import collect_notices
 from graphcode_core.protocols.reports import Report
 from graphcode_tasks.select.task import select
 
@@ -88,6 +89,27 @@ def test_probabilities_and_matrices_are_written(chain, tmp_path):
     [network] = study.networks
     assert network.expected_influence == pytest.approx(weights.sum().to_dict())
     assert network.predictability["a"] == pytest.approx(frame["a"].corr(frame["b"]) ** 2, abs=1e-3)
+
+
+def test_the_saved_options_for_the_table_repeat_the_run(chain, tmp_path):
+    frame = chain(240, "abcdef", exact=False).assign(
+        id=np.arange(240) // 24, arm=list("xy") * 120, size=["S", "M", "L"] * 80
+    )
+    frame.loc[::17, "b"] = -999
+    frame.attrs["labels"] = ["a"]  # the user's own, in no form of ours
+    options = {"within": "id", "adjust": "f", "series": np.True_, "group": "ar*", "fdr": 0.2}
+    options |= {"missing_code": -999, "levels": "S<M<L", "steps": "common-factor"}
+    study = select(frame, tmp_path, reports=[], **options)
+    saved = json.loads((tmp_path / "result.json").read_text())["options"]
+    assert select(frame, **saved).networks == study.networks
+    assert "arm = x: " in str(study)
+
+
+def test_probabilities_of_an_earlier_run_are_pointed_out(chain, tmp_path):
+    select(chain(), tmp_path, reports=[])
+    with collect_notices() as notices:
+        select(chain(), tmp_path, reports=[], criterion="bic", force=True)
+    assert "earlier run: probabilities.csv, near_misses.csv" in notices[-1]
 
 
 def test_an_interval_is_that_of_scipy(chain):

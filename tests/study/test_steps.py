@@ -10,11 +10,13 @@ from scipy.signal import lfilter
 from graphcode_core.errors import GraphcodeError, PluginError
 from graphcode_core.feedback import collect_notices
 from graphcode_core.protocols import notice
-from graphcode_core.protocols.tables import Stage, Step
+from graphcode_core.protocols.tables import Stage, Step, Table
+from graphcode_core.registry import resolve
 from graphcode_tables.pipeline import Pipeline
 from graphcode_tables.reading import read_table
 from graphcode_tables.scores import unit_diagonal
 from graphcode_tables.steps.common_factor import CommonFactor
+from graphcode_tables.steps.log_ratio import LogRatio
 from graphcode_tasks.select.task import select
 
 ROWS, COLUMNS = 400, 10
@@ -241,6 +243,13 @@ def test_the_order_of_rows_and_columns_does_not_matter(options):
         (lambda frame: frame, {"transform": "log-ratio"}, "negative values in x0"),
         (lambda frame: frame, {"within": ["x0"]}, "No two rows have the same x0"),
         (lambda frame: frame, {"levels": ["a<b"]}, "No column has only the words"),
+        (lambda frame: frame, {"levels": ["a<b<a"]}, "has 'a' twice"),
+        (lambda frame: frame[[]], {"transpose": True}, "at least 2 columns"),
+        (
+            lambda frame: frame.assign(id=np.arange(ROWS) // 2),
+            {"series": True, "within": ["id"]},
+            "longest series has 2 rows",
+        ),
         (lambda frame: frame, {"levels": ["a,b"]}, "low<mid<high"),
         (
             lambda frame: frame.assign(z=frame["x0"].map("n{}".format)),
@@ -275,6 +284,75 @@ def test_a_third_partys_step(chain):
     assert study.options["steps"] == [{"head": {"rows": 50}}]
     with pytest.raises(PluginError, match=r"step 'head' failed .* infinite"):
         select(chain(), steps=[Head()])
+
+
+class Shouting(Step):
+    """Renames the columns, and drops the first row."""
+
+    name = "shouting"
+    stage = Stage.CELLS
+
+    def apply(self, table):
+        return table.with_values(table.values.iloc[1:].rename(columns=str.upper))
+
+
+def test_later_steps_see_the_cells_as_a_third_party_left_them(chain):
+    frame = chain().assign(site=list("pqr") * 100, note=list("uvwx") * 75)
+    table, said = prepare(frame, steps=[Shouting()], adjust=["SITE"])
+    assert table.variables == tuple("ABCDE") and table.set_aside == {"NOTE": "not numbers"}
+    assert "SITE (3 categories)" in said
+    assert (table.rows_read, len(table.groups[None])) == (300, 299)
+
+
+@pytest.mark.parametrize(
+    ("fault", "step"),
+    [
+        ("autoregression", "series"),
+        ("depth", "log-ratio"),
+        ("genes in rows", "transpose"),
+    ],
+)
+def test_a_built_in_step_can_be_named(fault, step):
+    table, _ = prepare(FAULTS[fault][0](*draw()), steps=[resolve("step", step)])
+    true, *absent = deviates(table)
+    assert true > 6 and np.max(np.abs(absent)) < 3.6
+
+
+def test_shallow_rows_do_not_drown_deep_ones():
+    values, random = draw()
+    amounts = counts(values, random, 0.1)
+    scores = LogRatio().apply(Table(named(amounts), named(amounts))).values.to_numpy()
+    shallow, deep = np.array_split(scores[np.argsort(amounts.sum(axis=1))], 2)
+    assert shallow.var() < deep.var() / 2
+
+
+def test_words_are_no_parts_of_a_whole():
+    frame = named(counts(*draw(), 50), sex=list("FM") * 200)
+    assert prepare(frame, transform="log-ratio")[0].set_aside == {"sex": "not numbers"}
+
+
+def test_amounts_in_words_are_not_merged_or_misordered():
+    words = {"dose": ["1.5 mg", "15 mg", "30 mg"], "since": ["1 year", "2 weeks", "6 months"]}
+    words |= {"wait": ["1 day", "30 days", "7 days"], "mood": ["1 sad", "2 fine", "4 glad"]}
+    frame = named(draw()[0][:399], **{name: each * 133 for name, each in words.items()})
+    table, said = prepare(frame)
+    assert table.set_aside == {"dose": "not numbers", "since": "not numbers"}
+    assert "1 day<7 days<30 days" in said and "1 sad<2 fine<4 glad" in said
+    assert "(1.5 mg<15 mg<30 mg)" in prepare(frame, levels=["1.5 mg<15 mg<30 mg"])[1]
+
+
+def test_answers_in_words_are_no_footnotes(tmp_path):
+    answers = np.array(["Disagree", "Neutral", "Agree"])[np.digitize(draw()[0][:, :3], [-1, 1])]
+    text = named(answers, age=[30, 41] * 100 + [None] * 200).to_csv(index=False)
+    (tmp_path / "poll.csv").write_text(text + "Source: a poll, of 2020\n")
+    table, said = prepare(tmp_path / "poll.csv")
+    assert table.rows_read == ROWS and "Skipped 1 line" in said
+
+
+def test_a_missing_code_spares_ids_but_not_a_yes_or_no_of_such_a_name():
+    frame = named(draw()[0], case=[0, 1, 9, 1] * 100, subject=SUBJECTS, level=["<=5", "7"] * 200)
+    _, said = prepare(frame, missing_code=["9", "<=5"])
+    assert "9 as missing in 100 cells: case" in said and "<=5 as missing in 200 cells" in said
 
 
 def test_odd_small_tables_give_samples_or_a_clear_error():

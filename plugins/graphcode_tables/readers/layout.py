@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import chain, islice, takewhile
 from typing import Any
 
@@ -146,7 +147,16 @@ def _remarks(rows: Rows, heading: Row) -> list[int]:
         label = next(cell for cell in row if not _is_blank(cell))
         if is_text(label) and _SUMMARY.fullmatch(plain_text(label).rstrip(":")):
             return sum(label in other for other in rows.values()) == 1  # not a group's name
-        return is_text(label) and not any(map(is_number, row))
+        return is_text(label) and not any(map(is_number, row)) and not is_answers(row)
+
+    def is_answers(row: Row) -> bool:
+        """Whether it has several words, most of which recur in their columns."""
+        words = [(at, cell) for at, cell in enumerate(row) if is_text(cell)]
+        return len(words) > 1 and 2 * sum(uses(at)[cell] > 1 for at, cell in words) > len(words)
+
+    @cache
+    def uses(column: int) -> Counter[Any]:
+        return Counter(row[column] for row in rows.values() if column < len(row))
 
     def is_comment(row: Row) -> bool:
         return str(row[0]).startswith("#") and not any(map(is_number, row))

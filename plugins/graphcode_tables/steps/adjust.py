@@ -1,12 +1,12 @@
 """Taking out what known covariates explain."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from graphcode_core.protocols import GraphcodeError, hookimpl, listed, notice
-from graphcode_core.protocols.tables import Stage, Step, Table
+from graphcode_core.protocols import GraphcodeError, listed, notice
+from graphcode_core.protocols.tables import Table
 from graphcode_tables import scores
 from graphcode_tables.columns import is_id_name, labels_of, numeric_columns
 from graphcode_tables.frames import centred, units_of, with_residuals
@@ -17,48 +17,41 @@ from graphcode_tables.steps.rows import FEWEST_ROWS, with_enough_rows, without_r
 _MOST_CODES = 12  # whole numbers with no more values than this may stand for categories
 
 
-@dataclass(frozen=True)
-class Adjust(Step):
-    """Replaces each variable by its residual from a regression on covariates."""
+def adjusted(table: Table, columns: Sequence[str], decimal: str | None) -> Table:
+    """The residuals of each variable from a regression on the covariates, if there are any."""
+    if not columns:
+        return table
+    table, design = design_of(table, columns, decimal)
+    values, spent = table.values.to_numpy(copy=True), 0
+    for rows in table.parts().values():
+        terms = int(np.linalg.matrix_rank(design[rows]))
+        if len(rows) - terms < FEWEST_ROWS - 1:
+            raise GraphcodeError(
+                f"Adjusting takes {terms:,} terms, too many for {len(rows):,} rows. Give "
+                "--adjust fewer columns, or ones with fewer categories."
+            )
+        values[rows] = _residuals(values[rows], design[rows])
+        spent += terms
+    residuals = table.with_values(values).values
+    return with_residuals(table, residuals, spent, "determined by the covariates")
 
-    name = "adjust"
-    stage = Stage.SCORES
-    columns: tuple[str, ...] = ()
-    decimal: str | None = None
 
-    def apply(self, table: Table) -> Table:
-        if not self.columns:
-            return table
-        table, design = self.design(table)
-        values, spent = table.values.to_numpy(copy=True), 0
-        for rows in table.parts().values():
-            terms = int(np.linalg.matrix_rank(design[rows]))
-            if len(rows) - terms < FEWEST_ROWS - 1:
-                raise GraphcodeError(
-                    f"Adjusting takes {terms:,} terms, too many for {len(rows):,} rows. Give "
-                    "--adjust fewer columns, or ones with fewer categories."
-                )
-            values[rows] = _residuals(values[rows], design[rows])
-            spent += terms
-        residuals = table.with_values(values).values
-        return with_residuals(table, residuals, spent, "determined by the covariates")
-
-    def design(self, table: Table) -> tuple[Table, Samples]:
-        """The rows that have every covariate, and their centred terms. It gives the notice."""
-        names = matching(self.columns, table.cells)
-        numbers, _ = numeric_columns(table.cells[names], self.decimal)
-        covariates = [numbers[n] if n in numbers else labels_of(table.cells, n) for n in names]
-        for covariate in covariates:
-            table = without_rows(table, covariate.isna(), f"a value of {covariate.name}")
-        table = with_enough_rows(table)
-        covariates = [covariate.loc[table.values.index] for covariate in covariates]
-        kinds = (
-            f"{each.name} ({each.nunique():,} categories)" if _is_categorical(each) else each.name
-            for each in covariates
-        )
-        notice(f"Took out of every variable what {listed(kinds)} can explain.")
-        terms = pd.DataFrame(np.hstack(list(map(_terms, covariates))), table.values.index)
-        return table, centred(terms, units_of(table)).to_numpy().round(12)
+def design_of(table: Table, columns: Sequence[str], decimal: str | None) -> tuple[Table, Samples]:
+    """The rows that have every covariate, and their centred terms. It gives the notice."""
+    names = matching(columns, table.cells)
+    numbers, _ = numeric_columns(table.cells[names], decimal)
+    covariates = [numbers[n] if n in numbers else labels_of(table.cells, n) for n in names]
+    for covariate in covariates:
+        table = without_rows(table, covariate.isna(), f"a value of {covariate.name}")
+    table = with_enough_rows(table)
+    covariates = [covariate.loc[table.values.index] for covariate in covariates]
+    kinds = (
+        f"{each.name} ({each.nunique():,} categories)" if _is_categorical(each) else each.name
+        for each in covariates
+    )
+    notice(f"Took out of every variable what {listed(kinds)} can explain.")
+    terms = pd.DataFrame(np.hstack(list(map(_terms, covariates))), table.values.index)
+    return table, centred(terms, units_of(table)).to_numpy().round(12)
 
 
 def _is_categorical(covariate: pd.Series) -> bool:
@@ -91,8 +84,3 @@ def _residuals(values: Samples, design: Samples) -> Samples:
         slopes = np.linalg.lstsq(design[known], values[cells])[0]
         residuals[cells] = values[cells] - design[known] @ slopes
     return residuals
-
-
-@hookimpl
-def graphcode_step() -> Step:
-    return Adjust()

@@ -1,13 +1,11 @@
 """Columns that are constant, or that others determine. A Gaussian model codes them in no bits."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from graphcode_core.protocols import hookimpl, listed
-from graphcode_core.protocols.tables import Step, Table
+from graphcode_core.protocols import listed
+from graphcode_core.protocols.tables import Table
 from graphcode_tables.cells import is_text
 from graphcode_tables.frames import by_group
 from graphcode_tables.scores import filled
@@ -17,27 +15,21 @@ _MOSTLY_KNOWN = 0.7
 _FEWEST_EVENTS = 10  # rarer ones may coincide in the complete rows by chance
 
 
-@dataclass(frozen=True)
-class Informative(Step):
-    """Sets aside constant columns, duplicates and exact linear combinations.
+def informative(table: Table, across_gaps: bool) -> Table:
+    """The table less its constant columns, duplicates and exact linear combinations.
 
-    With `across_gaps`, it finds those too that hold only in complete rows, as a total does.
+    With `across_gaps`, those are found too that hold only in complete rows, as a total does.
     """
-
-    name = "informative"
-    across_gaps: bool = True
-
-    def apply(self, table: Table) -> Table:
-        table = table.without(_constant_columns(table))
-        table = table.without(_redundant_columns(by_group(table, filled), table.cells))
-        if not self.across_gaps or table.values.notna().all(axis=None):
-            return table
-        known = table.values.loc[:, table.values.notna().mean() > _MOSTLY_KNOWN].dropna()
-        known = known.loc[:, (known != known.median()).sum() >= _FEWEST_EVENTS]
-        if known.shape[1] < 2 or not _has_spare_rows(known):
-            return table
-        scores = by_group(table.with_values(known), filled)
-        return table.without(_redundant_columns(scores.loc[:, scores.any()], table.cells))
+    table = table.without(_constant_columns(table))
+    table = table.without(_redundant_columns(by_group(table, filled), table.cells))
+    if not across_gaps or table.values.notna().all(axis=None):
+        return table
+    known = table.values.loc[:, table.values.notna().mean() > _MOSTLY_KNOWN].dropna()
+    known = known.loc[:, (known != known.median()).sum() >= _FEWEST_EVENTS]
+    if known.shape[1] < 2 or not _has_spare_rows(known):
+        return table
+    scores = by_group(table.with_values(known), filled)
+    return table.without(_redundant_columns(scores.loc[:, scores.any()], table.cells))
 
 
 def _constant_columns(table: Table) -> dict[str, str]:
@@ -97,8 +89,3 @@ def _combinations(correlation: NDArray[np.float64]) -> dict[int, NDArray[np.intp
     kept = np.setdiff1d(np.arange(len(correlation)), dependent)
     weights = np.linalg.solve(correlation[kept][:, kept], correlation[kept][:, dependent])
     return {column: kept[abs(weights[:, at]) > 1e-3] for at, column in enumerate(dependent)}
-
-
-@hookimpl
-def graphcode_step() -> Step:
-    return Informative()

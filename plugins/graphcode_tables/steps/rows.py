@@ -1,12 +1,13 @@
 """The rows to use, and what to do about missing cells."""
 
-from dataclasses import dataclass
 from typing import Literal
 
 import pandas as pd
 
-from graphcode_core.protocols import GraphcodeError, counted, hookimpl, listed, notice
-from graphcode_core.protocols.tables import Step, Table
+from graphcode_core.protocols import GraphcodeError, counted, listed, notice
+from graphcode_core.protocols.tables import Table
+from graphcode_tables.frames import by_group
+from graphcode_tables.scores import filled
 from graphcode_tables.steps.variables import KEEP
 
 Missing = Literal["em", "drop", "mean"]
@@ -17,30 +18,35 @@ _MOST_GROUPS = 50
 _MOST_MISSING = {"em": 0.9, "drop": 0.3, "mean": 0.3}
 
 
-@dataclass(frozen=True)
-class Rows(Step):
-    """Leaves out rows, columns and groups that hold too little, and reports the missing cells."""
+def usable(table: Table, missing: Missing, keep_sparse: bool) -> Table:
+    """The table less the rows, columns and groups that hold too little."""
+    table = without_rows(table, table.values.isna().all(axis="columns"), "any number")
+    for labels in (table.groups, table.subjects):
+        if labels is not None:
+            table = without_rows(table, labels.isna(), f"a value of {labels.name}")
+    if not keep_sparse:
+        shares = table.values.isna().mean()
+        sparse = shares[shares > _MOST_MISSING[missing]]
+        table = table.without(sparse.map("{:.0%} missing".format).to_dict(), KEEP)
+    if missing == "drop":
+        table = _complete_rows(table)
+    table = with_enough_rows(table)
+    if missing == "em":
+        table = table.without(_scarce_columns(table))
+        _notice_gaps(table.values)
+    return table
 
-    name = "rows"
-    missing: Missing = "em"
-    keep_sparse: bool = False
 
-    def apply(self, table: Table) -> Table:
-        table = without_rows(table, table.values.isna().all(axis="columns"), "any number")
-        for labels in (table.groups, table.subjects):
-            if labels is not None:
-                table = without_rows(table, labels.isna(), f"a value of {labels.name}")
-        if not self.keep_sparse:
-            shares = table.values.isna().mean()
-            sparse = shares[shares > _MOST_MISSING[self.missing]]
-            table = table.without(sparse.map("{:.0%} missing".format).to_dict(), KEEP)
-        if self.missing == "drop":
-            table = _complete_rows(table)
-        table = with_enough_rows(table)
-        if self.missing == "em":
-            table = table.without(_scarce_columns(table))
-            _notice_gaps(table.values)
+def with_means(table: Table) -> Table:
+    """The table with the mean of its column and group in each missing cell."""
+    if not (count := int(table.values.isna().to_numpy().sum())):
         return table
+    whose = "column" if table.groups is None else "column and group"
+    notice(
+        f"Filled {counted(count, 'missing cell')} with the mean of the {whose}. That can add "
+        "false edges, which --missing em does not."
+    )
+    return table.with_values(by_group(table, filled))
 
 
 def without_rows(table: Table, lacking: pd.Series, what: str) -> Table:
@@ -112,8 +118,3 @@ def _notice_gaps(values: pd.DataFrame) -> None:
             f"Kept the rows with missing cells ({count:,} of {values.size:,}) and estimated by EM, "
             f"so that each pair counts only the rows that bear on it: {_gaps(values)}."
         )
-
-
-@hookimpl
-def graphcode_step() -> Step:
-    return Rows()

@@ -6,31 +6,37 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from graphcode_core.protocols import hookimpl, notice
+from graphcode_core.protocols import GraphcodeError, hookimpl, notice
 from graphcode_core.protocols.tables import Stage, Step, Table
 from graphcode_tables.frames import units_of, with_residuals
 from graphcode_tables.scores import Samples, Vector, standardised
-from graphcode_tables.steps.adjust import Adjust
+from graphcode_tables.steps.adjust import design_of
 from graphcode_tables.steps.rows import with_enough_rows
 
 _MOST_LAGS = 12
 _ROWS_PER_LAG = 8
+_SHORTEST = 3
 
 
 @dataclass(frozen=True)
 class Series(Step):
-    """Replaces each variable by what its own past, a trend and any covariates do not predict."""
+    """Replaces each variable by what its own past and a trend do not predict."""
 
     name = "series"
     stage = Stage.SCORES
-    adjust: tuple[str, ...] = ()
-    decimal: str | None = None
+    _covariates: tuple[str, ...] = ()
+    _decimal: str | None = None
 
     def apply(self, table: Table) -> Table:
         covariates = np.empty((len(table.values), 0))
-        if self.adjust:
-            table, covariates = Adjust(self.adjust, self.decimal).design(table)
+        if self._covariates:
+            table, covariates = design_of(table, self._covariates, self._decimal)
         units = units_of(table)
+        if (longest := units.value_counts().max()) < _SHORTEST:
+            raise GraphcodeError(
+                f"The longest series has {longest} rows, and {_SHORTEST} are needed to tell its "
+                "past from its mean. Omit --series."
+            )
         times = units.groupby(units).cumcount().to_numpy()
         earlier = _earlier_rows(units)
         values = standardised(table.values.to_numpy())

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from graphcode_core.protocols import counted, hookimpl, listed, notice
-from graphcode_core.protocols.tables import Stage, Step, Table
+from graphcode_core.protocols.tables import Step, Table
 from graphcode_tables import scores
 from graphcode_tables.frames import by_group
 
@@ -18,10 +18,10 @@ class NormalScores(Step):
     """Replaces skewed, heavy-tailed and coarse columns by their latent normal scores."""
 
     name = "normal-scores"
-    spare: tuple[str, ...] = ()
+    _spare: tuple[str, ...] = ()
 
     def apply(self, table: Table) -> Table:
-        values = table.values.drop(columns=list(self.spare), errors="ignore")
+        values = table.values.drop(columns=list(self._spare), errors="ignore")
         if values.empty:
             return table
         parts = [values.to_numpy()[rows] for rows in table.parts().values()]
@@ -44,42 +44,19 @@ class Ranks(Step):
     """Replaces every column by the normal quantiles of its ranks."""
 
     name = "rank"
-    spare: tuple[str, ...] = ()
+    _spare: tuple[str, ...] = ()
 
     def apply(self, table: Table) -> Table:
-        values = table.values.drop(columns=list(self.spare), errors="ignore")
+        values = table.values.drop(columns=list(self._spare), errors="ignore")
         if values.empty:
             return table
         notice(f"Replaced {counted(values.shape[1], 'column')} by the normal scores of the ranks.")
         return _replaced(table, by_group(table.with_values(values), scores.rank_scores))
 
 
-class Screen(Step):
-    """Keeps only the columns that are near normal."""
-
-    name = "screen"
-    stage = Stage.SCORES
-
-    def apply(self, table: Table) -> Table:
-        unfit = unfit_columns(table, scores.NEAR_NORMAL)
-        return table.without(dict.fromkeys(unfit, "not near normal"))
-
-
-class Means(Step):
-    """Fills each missing cell with the mean of its column and group."""
-
-    name = "means"
-    stage = Stage.SCORES
-
-    def apply(self, table: Table) -> Table:
-        if not (count := int(table.values.isna().to_numpy().sum())):
-            return table
-        whose = "column" if table.groups is None else "column and group"
-        notice(
-            f"Filled {counted(count, 'missing cell')} with the mean of the {whose}. That can add "
-            "false edges, which --missing em does not."
-        )
-        return table.with_values(by_group(table, scores.filled))
+def screened(table: Table) -> Table:
+    """The table with only the columns that are near normal."""
+    return table.without(dict.fromkeys(unfit_columns(table, scores.NEAR_NORMAL), "not near normal"))
 
 
 def tied_columns(table: Table) -> list[str]:
@@ -101,4 +78,4 @@ def _replaced(table: Table, columns: pd.DataFrame) -> Table:
 
 @hookimpl
 def graphcode_step() -> list[Step]:
-    return [NormalScores(), Ranks(), Screen(), Means()]
+    return [NormalScores(), Ranks()]

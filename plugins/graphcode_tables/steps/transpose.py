@@ -21,13 +21,9 @@ class Transpose(Step):
         cells = table.values
         check_limit("columns", len(cells))
         notes = [name for name in cells if _is_worded(cells[name].iloc[:_SAMPLED_ROWS])]
-        first = cells.columns[0]
-        if (
-            first not in notes
-            and is_id_name(first)
-            and not any(map(is_id_name, cells.columns[1:2]))
-        ):
-            notes.insert(0, first)
+        ids = [name for name in cells.columns[:2] if is_id_name(name)]
+        if ids == list(cells.columns[:1]):  # two in a row would be the ids of samples
+            notes = list(dict.fromkeys(ids + notes))
         names = cells[notes[0]] if notes else [None] * len(cells)
         turned = cells.drop(columns=notes).T.set_axis(column_names(names), axis="columns")
         turned = turned.rename_axis(index="column")

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from graphcode_core.protocols import GraphcodeError, counted, hookimpl, listed, notice
-from graphcode_core.protocols.tables import Stage, Step, Table
+from graphcode_core.protocols import GraphcodeError, counted, listed, notice
+from graphcode_core.protocols.tables import Table
 from graphcode_tables import columns
 from graphcode_tables.names import ROW_NAMES, flags, matching
 from graphcode_tables.words import coded, scale_of
@@ -18,21 +18,20 @@ _MOST_CATEGORIES = 12
 
 
 @dataclass(frozen=True)
-class Variables(Step):
+class Variables:
     """Chooses the columns, reads their numbers and ordered words, and sets ids aside.
 
-    If `literal`, words count only when `levels` orders them, and only columns that are called
-    an id or count the rows are taken for ids.
+    Without `guess_words`, words count only when `levels` orders them. If `literal`, only columns
+    that are called an id or count the rows are taken for ids.
     """
 
-    name = "variables"
-    stage = Stage.CELLS
     columns: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     group: str | None = None
     within: tuple[str, ...] = ()
     levels: tuple[str, ...] = ()
     decimal: str | None = None
+    guess_words: bool = True
     literal: bool = False
 
     def apply(self, table: Table) -> Table:
@@ -49,7 +48,8 @@ class Variables(Step):
             wanted = [name for name in wanted if name not in unmeasured]
 
         words = self._words(cells[wanted])
-        numbers, reasons = columns.numeric_columns(cells[wanted].drop(columns=words), self.decimal)
+        others = cells[wanted].drop(columns=words)
+        numbers, reasons = columns.numeric_columns(others, self.decimal)
         columns.refuse_matrix(numbers)
         values = pd.concat([numbers, words], axis="columns")
         table = table.with_values(values[[name for name in wanted if name in values]])
@@ -84,7 +84,7 @@ class Variables(Step):
         found = {
             name: words
             for name, column in cells.items()
-            if (words := coded(column, scales, guess=not self.literal))
+            if (words := coded(column, scales, guess=self.guess_words))
         }
         for order, scale in zip(self.levels, scales, strict=True):
             if not any(coded(cells[name], [scale], guess=False) for name in found):
@@ -105,8 +105,3 @@ class Variables(Step):
 
 def _has_categories(cells: pd.DataFrame, name: str) -> bool:
     return 1 < columns.labels_of(cells, name).nunique() <= _MOST_CATEGORIES
-
-
-@hookimpl
-def graphcode_step() -> Step:
-    return Variables()

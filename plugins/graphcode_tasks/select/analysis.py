@@ -155,13 +155,16 @@ def _why_empty(names: tuple[str, ...], rows: Completed, near_misses: list[Edge])
     correlations = np.triu(rows.values.T @ rows.values / count, 1)
     one, other = np.unravel_index(abs(correlations).argmax(), correlations.shape)
     deviations = NormalDist().inv_cdf(1 - LEVEL / 2 / math.comb(size, 2))
-    count = count if rows.pair_rows is None else int(rows.pair_rows[one, other])
+    amount = f"{count:,} rows of {size:,} variables"
+    worth = count if rows.pair_rows is None else round(float(rows.pair_rows[one, other]))
+    if worth < count:
+        count, amount = worth, f"{amount}, worth {worth:,} full rows for this pair,"
     chance = math.tanh(deviations / math.sqrt(max(count - _FISHER_ROWS, 1)))
     if abs(correlations[one, other]) > chance:
         reason = "but too few rows bear it out, as with rare values, outliers or missing cells."
     else:
         reason = (
-            f"and with {count:,} rows of {size:,} variables chance alone can reach {chance:.2f}. "
+            f"and with {amount} chance alone can reach {chance:.2f}. "
             "Weak dependencies need more rows."
         )
     return (

@@ -74,6 +74,8 @@ def write_study(study: Study, folder: Path, reports: list[Report], force: bool) 
             _edge_list(study.near_misses()),
         )
         _write(folder, dict(zip(_PROBABILITY_FILES, more, strict=True)), force)
+    elif stale := [name for name in _PROBABILITY_FILES if (folder / name).exists()]:
+        notice(f"This criterion gives no probabilities. Left from an earlier run: {listed(stale)}.")
     for report in reports:
         try:
             files = report.render(result, folder / report.files[0])

@@ -8,8 +8,8 @@ from scipy.sparse import csr_array
 
 from graphcode_core.protocols import Graph, collect_notices, counted, notice
 from graphcode_core.protocols.selector import Selection, graph_bits, likeliest, select_graph
-from graphcode_tables.prepared import Completed, standardised
-from graphcode_tables.scores import Matrix
+from graphcode_tables.prepared import Completed
+from graphcode_tables.scores import Matrix, standardised
 
 Options = Mapping[str, Any]  # of `select_graph`, with the defaults filled in
 

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from graphcode_core.protocols import Graph, collect_notices, notice
-from graphcode_tables.prepared import Completed, Prepared, standardised
-from graphcode_tables.scores import Samples
+from graphcode_tables.prepared import Completed, Prepared
+from graphcode_tables.scores import Samples, standardised
 from graphcode_tasks.select.fitting import (
     Model,
     Options,

@@ -124,8 +124,15 @@ class Study:
         notices: all that was said about the data and the run.
         options: keyword arguments of `select` that repeat the run.
         files: the paths that were written.
-        group: the column that gave the groups.
         labels: the longer labels that the file gives to variables.
+
+    Examples:
+        >>> import numpy as np
+        >>> study = gc.select(np.random.default_rng(0).normal(size=(500, 3)).cumsum(axis=1))
+        >>> study.weights().round(1).loc["V2"].tolist()
+        [0.6, 0.0, 0.7]
+        >>> study.probabilities().round().loc["V1"].tolist(), len(study.near_misses())
+        ([0.0, 1.0, 0.0], 0)
     """
 
     source: str | None
@@ -139,7 +146,6 @@ class Study:
     options: dict[str, Any]
     versions: dict[str, str]
     files: list[str]
-    group: str | None = None
     labels: dict[str, str] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
@@ -173,7 +179,7 @@ class Study:
         return _frame({each.group: each.edges for each in self._networks(group)}, columns)
 
     def near_misses(self, group: str | None = None) -> pd.DataFrame:
-        """The likeliest pairs that are not edges, as in `near_misses.csv`."""
+        """The other pairs with a probability of 0.2 or more, as in `near_misses.csv`."""
         columns = ["source", "target", "partial_correlation"]
         columns += ["group"] * bool(self.comparison) + ["probability"]
         return _frame({each.group: each.near_misses for each in self._networks(group)}, columns)
@@ -248,7 +254,7 @@ class Study:
             f"{len(self.variables):,} variables, {self.rows_used:,} of {self.rows_read:,} rows"
         ]
         if self.comparison:
-            lines += _group_lines(self.group, self.networks, self.comparison)
+            lines += _group_lines(self.options["group"], self.networks, self.comparison)
         else:
             lines += _edge_lines(self.networks[0])
         if self.files:
@@ -279,10 +285,12 @@ def _known(fields: dict[str, Any]) -> dict[str, Any]:
 def _edge_lines(network: Network) -> list[str]:
     count = counted(len(network.edges), "edge")
     if network.expected_false_edges is None:
-        lines = [f"{count}, from {network.chosen.estimator}"]
-    else:
-        missed = counted(len(network.near_misses), "other pair")
-        lines = [f"{count}, about {network.expected_false_edges:.1f} false; {missed} came close"]
+        count += f", from {network.chosen.estimator}"
+    elif network.edges:
+        count += f", of which {network.expected_false_edges:.1f} are expected to be false"
+    if network.near_misses:
+        count += f"; {counted(len(network.near_misses), 'other pair')} came close"
+    lines = [count]
     for edge in network.edges[:_EDGES_SHOWN]:
         sure = "" if edge.probability is None else f"  (probability {edge.probability:.2f})"
         lines.append(f"  {edge.partial_correlation:+.3f}  {edge.source} -- {edge.target}{sure}")

@@ -20,7 +20,6 @@ from graphcode_core.protocols.tasks import (
     Option,
     PluginChoice,
     Scheduler,
-    check_jobs,
     inheriting,
     options_of,
     package_of,
@@ -134,7 +133,6 @@ def select(
     _check_counts(permutations=permutations, bootstrap=bootstrap, seed=seed)
     _check_choices(missing=(missing, Missing), transform=(transform, Transform))
     _check_choices(decimal=(decimal or ".", DecimalMark))
-    check_jobs(jobs)
     if permutations and group is None:
         raise GraphcodeError("--permutations tests whether groups differ. Name them with --group.")
     renderers = chosen_reports(_as_list(reports))
@@ -154,6 +152,7 @@ def select(
     added = [resolve("step", choice) for choice in _as_list(steps)]
     parser = None if reader is None else resolve("table-reader", reader)
     plugins = {"steps": list(map(_as_choice, added)), "reader": parser and _as_choice(parser)}
+    header = None if header is None else bool(header)
     reading: dict[str, Any] = {"header": header, "encoding": encoding, "sheet": sheet}
     cleaning: dict[str, Any] = {
         "group": group,
@@ -162,11 +161,11 @@ def select(
         "decimal": decimal,
         "missing": missing,
         "transform": transform,
-        "screen": screen,
-        "series": series,
+        "screen": bool(screen),
+        "series": bool(series),
         "within": _as_texts(within),
         "adjust": _as_texts(adjust),
-        "transpose": transpose,
+        "transpose": bool(transpose),
         "missing_code": _as_texts(missing_code),
         "levels": _as_texts(levels),
     }
@@ -179,7 +178,7 @@ def select(
     with _recording(notices):
         run = partial(parallel_map, jobs=jobs, scheduler=scheduler)
         analysis = analyse(table, method, run=run, **draws)
-    options = analysis.method | draws | cleaning | reading | plugins
+    options = analysis.method | draws | cleaning | reading | plugins | {"group": table.group}
     study = Study(
         source=os.fspath(source) if isinstance(source, str | os.PathLike) else None,
         variables=list(table.variables),
@@ -192,7 +191,6 @@ def select(
         options=options,
         versions=_versions(options),
         files=files,
-        group=table.group,
         labels=table.labels,
     )
     if output is not None:
