@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from graphcode_tasks.streaming import compress, decompress, text
+from graphcode_tasks.streaming import compress, decompress
+from graphcode_tasks.streaming.importing import text
 
 
 @pytest.fixture

@@ -15,8 +15,9 @@ from graphcode_coders.rows.lists import code_block
 from graphcode_coders.rows.model import new_model
 from graphcode_core.coding.channel import decoder
 from graphcode_tasks.compression.decompress import verify
-from graphcode_tasks.streaming import blocks, reader
-from graphcode_tasks.streaming.archive import Archive
+from graphcode_tasks.streaming import reader
+from graphcode_tasks.streaming.blocks import pieces
+from graphcode_tasks.streaming.blocks.layout import Archive
 from graphcode_tasks.streaming.reader import BlockFile
 
 
@@ -66,10 +67,10 @@ def test_graphs_come_back_as_from_mix(graph, coder):
 def test_the_widest_ids_and_any_bytes_stay_in_range():
     most = 4_000_000_000
     ends = np.array([[0, 0, 1, most - 1, most - 1], [1, most - 1, most - 1, 0, most - 1]])
-    header = blocks.Header(vertices=most, records=5)
-    arcs, _ = blocks.encode_edges(header, 0, blocks.Edges(*ends, {}))
+    header = pieces.Header(vertices=most, records=5)
+    arcs, _ = pieces.encode_edges(header, 0, pieces.Edges(*ends, {}))
     assert np.array_equal(
-        blocks.decode_arcs(header, blocks.Piece(arcs, 0, len(arcs), 0, ""))[:2], ends
+        pieces.decode_arcs(header, pieces.Piece(arcs, 0, len(arcs), 0, ""))[:2], ends
     )
     random, decoded = np.random.default_rng(0), 0
     for vertices in random.integers(1, 3000, 300).tolist():
@@ -107,7 +108,7 @@ def test_a_look_up_decodes_one_block(arcs, monkeypatch):
     monkeypatch.setattr(
         reader,
         "decode_arcs",
-        lambda *given: read.append(given[1].number) or blocks.decode_arcs(*given),
+        lambda *given: read.append(given[1].number) or pieces.decode_arcs(*given),
     )
     file.neighbours(8990)
     assert read == [2]

@@ -7,7 +7,8 @@ import pytest
 from distributed import Client, LocalCluster
 
 import graphcode_core as gc
-from graphcode_tasks.streaming import blocks, reader, spool
+from graphcode_tasks.streaming import scratch
+from graphcode_tasks.streaming.blocks import decoding, encoding
 
 
 @pytest.fixture
@@ -20,16 +21,16 @@ def client():
 @pytest.mark.usefixtures("streaming")
 def test_workers_do_it_all_and_one_may_die(client, arcs, saved, tmp_path, monkeypatch):
     def die_once(mark=str(tmp_path / "died")):
-        from graphcode_tasks.streaming import blocks
+        from graphcode_tasks.streaming.blocks import encoding
 
-        def encode(*arguments, original=blocks.encode_edges):
+        def encode(*arguments, original=encoding.encode_edges):
             try:
                 os.mkdir(mark)  # noqa: PTH102
             except FileExistsError:
                 return original(*arguments)
             os._exit(1)
 
-        blocks.encode_edges = encode
+        encoding.encode_edges = encode
 
     saved(arcs[:9000] * 2, "parts/a.txt")
     packed = saved(arcs[9000:] * 2, "parts/b.txt.gz")
@@ -39,9 +40,9 @@ def test_workers_do_it_all_and_one_may_die(client, arcs, saved, tmp_path, monkey
 
     client.run(die_once)
     for module, name in (
-        (spool.pq, "write_table"),
-        (blocks, "encode_edges"),
-        (reader, "decode_edges"),
+        (scratch.pq, "write_table"),
+        (encoding, "encode_edges"),
+        (decoding, "decode_edges"),
     ):
         monkeypatch.setattr(module, name, None)  # so that the client cannot do the work
     address = client.scheduler.address

@@ -15,7 +15,9 @@ import pandas as pd
 import pytest
 
 import graphcode_core as gc
-from graphcode_tasks.streaming import blocks, compress, memory, numbering, pipeline, spool
+from graphcode_tasks.streaming import compress, parse_size, scratch
+from graphcode_tasks.streaming.blocks import encoding
+from graphcode_tasks.streaming.importing import numbering, pipeline
 
 pytestmark = pytest.mark.usefixtures("streaming")
 
@@ -224,10 +226,10 @@ def test_the_bytes_do_not_depend_on_how_ids_are_numbered(arcs, saved, monkeypatc
 
 def test_sizes_are_read_as_people_write_them():
     sizes = ["2G", "1.5 gb", "300MiB", 2**21]
-    assert list(map(memory.parse_size, sizes)) == [2**31, 3 * 2**29, 300 * 2**20, 2**21]
+    assert list(map(parse_size, sizes)) == [2**31, 3 * 2**29, 300 * 2**20, 2**21]
     for size in "2", "lots", "-1G":
         with pytest.raises(gc.GraphcodeError, match="such as 500M"):
-            memory.parse_size(size)
+            parse_size(size)
 
 
 def test_sorted_integers_need_no_duckdb(arcs, saved, monkeypatch):
@@ -239,7 +241,7 @@ def test_sorted_integers_need_no_duckdb(arcs, saved, monkeypatch):
 
 @pytest.mark.parametrize(
     ("module", "name"),
-    [(spool.pq, "write_table"), (blocks, "encode_edges"), (pipeline.shutil, "copyfileobj")],
+    [(scratch.pq, "write_table"), (encoding, "encode_edges"), (pipeline.shutil, "copyfileobj")],
 )
 def test_ctrl_c_and_a_full_disk_leave_nothing(module, name, arcs, saved, tmp_path, monkeypatch):
     def fill_disk(*arguments, **options):
@@ -247,7 +249,8 @@ def test_ctrl_c_and_a_full_disk_leave_nothing(module, name, arcs, saved, tmp_pat
 
     def interrupt(*arguments, **options):
         if not presses:
-            presses.append(os.kill(os.getpid(), signal.SIGINT))
+            presses.append(name)
+            signal.raise_signal(signal.SIGINT)
         return original(*arguments, **options)
 
     path, presses, original = saved(arcs), [], getattr(module, name)

@@ -1,6 +1,9 @@
 """Block files: graphs of any size, coded by `rows` within a budget of memory and read in parts.
 
 Every run of `compress` imports this module, so it only tells whether the others are needed.
+
+`compress` and `decompress` decide what is streamed, by the `estimates` of `memory`. `importing`
+and `exporting` do the streaming, on `workers`. `blocks` is the file, and `reader` looks into one.
 """
 
 import os

@@ -12,7 +12,8 @@ from graphcode_core.protocols.tasks import (
     inheriting,
 )
 from graphcode_tasks.streaming import Request, Work
-from graphcode_tasks.streaming.archive import Archive, NotStreamable
+from graphcode_tasks.streaming.blocks.layout import Archive
+from graphcode_tasks.streaming.errors import NotStreamable
 from graphcode_tasks.streaming.estimates import (
     Need,
     Room,
@@ -82,7 +83,7 @@ def stream_files(
 
 def pack_loaded(loaded: Graph | list[Graph], request: Request, work: Work) -> Written | None:
     """The block file of a graph in memory, or None if it is to have an ordinary file."""
-    from graphcode_tasks.streaming.graphs import fits_blocks, pack_graph
+    from graphcode_tasks.streaming.blocks.graphs import fits_blocks, pack_graph
 
     if isinstance(loaded, list) or not fits_blocks(loaded):
         return None
@@ -122,7 +123,7 @@ def _streamed(
     force: bool,
     told: list[str],
 ) -> Written:
-    from graphcode_tasks.streaming import pipeline
+    from graphcode_tasks.streaming.importing import pipeline
 
     try:
         with collect_notices() as notices:

@@ -18,11 +18,11 @@ from graphcode_core.protocols.tasks import (
     inheriting,
 )
 from graphcode_tasks.streaming import Work
-from graphcode_tasks.streaming.archive import Archive, Header
+from graphcode_tasks.streaming.blocks.decoding import check_all
+from graphcode_tasks.streaming.blocks.graphs import unpack_graph
+from graphcode_tasks.streaming.blocks.layout import Archive, Header
+from graphcode_tasks.streaming.errors import naming
 from graphcode_tasks.streaming.estimates import Room, need_to_decode
-from graphcode_tasks.streaming.graphs import unpack_graph
-from graphcode_tasks.streaming.reader import naming
-from graphcode_tasks.streaming.restoring import check_all
 from graphcode_tasks.streaming.workers import Workers
 
 _FEWEST_STREAMED = 250_000  # records, below which Python callers get the graph as well
@@ -88,7 +88,7 @@ def check_blocks(source: bytes | FilePath, work: Work) -> dict[str, Any]:
 
 def warm_up() -> None:
     """Compile the kernel that only large outputs reach."""
-    from graphcode_tasks.streaming.lines import warm_up
+    from graphcode_tasks.streaming.exporting.lines import warm_up
 
     warm_up()
 
@@ -114,7 +114,7 @@ def _stream(
     force: bool,
 ) -> None:
     """Without a `writer`, the original's bytes."""
-    from graphcode_tasks.streaming import outputs
+    from graphcode_tasks.streaming.exporting import records
 
     with (
         Workers(work, output) as workers,
@@ -123,9 +123,9 @@ def _stream(
         naming(source),
     ):
         if writer is None:
-            stream.writelines(outputs.exact_text(archive, workers))
+            stream.writelines(records.exact_text(archive, workers))
         else:
-            outputs.write_records(archive, writer, _extension(output), stream, workers)
+            records.write_records(archive, writer, _extension(output), stream, workers)
 
 
 def _extension(output: FilePath) -> str:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from graphcode_core.protocols import Graph
-from graphcode_tasks.streaming.archive import Header
+from graphcode_tasks.streaming import MEGABYTE
+from graphcode_tasks.streaming.blocks.layout import Header
 from graphcode_tasks.streaming.inputs import Input
-from graphcode_tasks.streaming.memory import MEGABYTE, PROGRAM, allowed, spelled
+from graphcode_tasks.streaming.memory import PROGRAM, allowed, spelled
 
 # Peaks in bytes, measured and rounded up.
 _PER_BYTE = 3  # of a text that is read whole

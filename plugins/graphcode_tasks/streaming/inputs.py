@@ -14,7 +14,7 @@ from typing import IO, Any, NamedTuple
 from graphcode_core.protocols import GraphcodeError, collect_notices
 from graphcode_core.protocols.formats import Format, Source
 from graphcode_core.protocols.tasks import PluginChoice, installed, open_unpacked, resolve
-from graphcode_tasks.streaming.memory import MEGABYTE
+from graphcode_tasks.streaming import MEGABYTE
 
 HEAD = MEGABYTE
 

@@ -4,24 +4,25 @@ import os
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.protocols import Column, DamagedFileError, GraphcodeError, notice
-from graphcode_tasks.streaming.archive import BLOCK_NAMES, Archive, Header, Piece
-from graphcode_tasks.streaming.blocks import (
+from graphcode_core.protocols import DamagedFileError, GraphcodeError, notice
+from graphcode_tasks.streaming.blocks.decoding import read_records
+from graphcode_tasks.streaming.blocks.layout import BLOCK_NAMES, Archive
+from graphcode_tasks.streaming.blocks.pieces import (
     Edges,
     Names,
+    by_length,
     decode_arcs,
-    decode_edges,
     decode_names,
     joined,
     selected,
 )
+from graphcode_tasks.streaming.errors import naming
 
 _CACHED_BLOCKS = 64
 _CACHED_NAME_BLOCKS = 1024
@@ -108,7 +109,7 @@ class BlockFile:
                 if not is_known.all():
                     ends = np.array(batch[:2]) // BLOCK_NAMES
                     batch = selected(batch, is_known[ends].all(axis=0))
-                yield renamed(batch, header.offset if names is None else names)
+                yield _renamed(batch, header.offset if names is None else names)
 
     def _all_names(self, skip_damaged: bool) -> tuple[Names | None, NDArray[np.bool_]]:
         """The names, and which of their blocks could be read."""
@@ -153,49 +154,11 @@ class BlockFile:
         return np.concatenate([nothing, *(self._names(block)[group] for block, group in groups)])
 
 
-def by_length(name: str) -> tuple[int, str]:
-    """The order of names that are all digits."""
-    return len(name), name
-
-
-def read_stored(header: Header, block: tuple[Piece, Piece]) -> Edges:
-    """The records of a block, each once, with the columns as they are stored."""
-    edges = decode_edges(header, block)
-    return selected(edges, edges.sources <= edges.targets) if header.both_ends else edges
-
-
-def read_records(header: Header, blocks: list[tuple[Piece, Piece]]) -> Edges:
-    """The records of some blocks, each once, with the columns as they are declared."""
-    return joined([_as_declared(header, read_stored(header, block)) for block in blocks])
-
-
-def _as_declared(header: Header, edges: Edges) -> Edges:
-    columns = {}
-    for name, kind, dtype, is_weight in header.columns:
-        column = edges.columns[name]
-        if header.spelling and column.kind != kind:
-            cells = [None if cell == "NA" and kind != "text" else cell for cell in column.texts()]
-            column = Column.from_texts(cells, kind)
-        columns[name] = replace(column, dtype=dtype, is_weight=is_weight)
-    return edges._replace(columns=columns)
-
-
-def renamed(edges: Edges, names: Names | int) -> Edges:
+def _renamed(edges: Edges, names: Names | int) -> Edges:
     """The records with names for numbers: from an array, or counted from an integer."""
     if isinstance(names, int):
         return Edges(edges.sources + names, edges.targets + names, edges.columns)
     return Edges(names[edges.sources], names[edges.targets], edges.columns)
-
-
-@contextmanager
-def naming(source: object) -> Iterator[None]:
-    """Put the name of the file, if it has one, before the block's errors."""
-    try:
-        yield
-    except GraphcodeError as error:
-        if not isinstance(source, str | os.PathLike):
-            raise
-        raise type(error)(f"{source}: {error}") from None
 
 
 @contextmanager

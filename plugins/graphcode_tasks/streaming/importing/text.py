@@ -22,10 +22,10 @@ from graphcode_formats._tables.table import as_texts, is_text
 from graphcode_formats.edge_list import EdgeList, declarations, doubts
 from graphcode_formats.edge_list.cells import TextTable
 from graphcode_formats.edge_list.layout import Layout
-from graphcode_tasks.streaming.archive import NotStreamable, Spelling
-from graphcode_tasks.streaming.inputs import Input, inspect, opened
-from graphcode_tasks.streaming.memory import MEGABYTE
-from graphcode_tasks.streaming.parts import (
+from graphcode_tasks.streaming import MEGABYTE
+from graphcode_tasks.streaming.blocks.layout import Spelling
+from graphcode_tasks.streaming.errors import NotStreamable, naming
+from graphcode_tasks.streaming.importing.parts import (
     Declared,
     Part,
     are_plain_ids,
@@ -33,7 +33,7 @@ from graphcode_tasks.streaming.parts import (
     saved,
     with_any_ids,
 )
-from graphcode_tasks.streaming.reader import naming
+from graphcode_tasks.streaming.inputs import Input, inspect, opened
 from graphcode_tasks.streaming.workers import Workers
 
 _CHUNK = 4 * MEGABYTE

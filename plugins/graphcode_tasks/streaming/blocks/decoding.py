@@ -1,12 +1,15 @@
-"""The jobs that decode a whole block file."""
+"""Decoding runs of blocks, and the jobs that do so for a whole file."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
-from graphcode_tasks.streaming.archive import (
+from graphcode_core.protocols import Column
+from graphcode_tasks.streaming.blocks.encoding import RUN_NAMES, run_records
+from graphcode_tasks.streaming.blocks.layout import (
     BLOCK_NAMES,
     BLOCK_RECORDS,
     Archive,
@@ -14,9 +17,15 @@ from graphcode_tasks.streaming.archive import (
     Piece,
     faults_of,
 )
-from graphcode_tasks.streaming.blocks import Names, decode_edges, decode_names
+from graphcode_tasks.streaming.blocks.pieces import (
+    Edges,
+    Names,
+    decode_edges,
+    decode_names,
+    joined,
+    selected,
+)
 from graphcode_tasks.streaming.workers import Workers
-from graphcode_tasks.streaming.writer import RUN_NAMES, run_records
 
 Result = TypeVar("Result")
 Blocks = list[tuple[Piece, Piece]]
@@ -48,6 +57,28 @@ def check_all(archive: Archive, workers: Workers) -> None:
     faults = [*workers.each("Decoding names", jobs, len(runs))]
     faults += each_block_run(archive, workers, _block_faults)
     archive.report([fault for found in faults for fault in found])
+
+
+def read_stored(header: Header, block: tuple[Piece, Piece]) -> Edges:
+    """The records of a block, each once, with the columns as they are stored."""
+    edges = decode_edges(header, block)
+    return selected(edges, edges.sources <= edges.targets) if header.both_ends else edges
+
+
+def read_records(header: Header, blocks: Blocks) -> Edges:
+    """The records of some blocks, each once, with the columns as they are declared."""
+    return joined([_as_declared(header, read_stored(header, block)) for block in blocks])
+
+
+def _as_declared(header: Header, edges: Edges) -> Edges:
+    columns = {}
+    for name, kind, dtype, is_weight in header.columns:
+        column = edges.columns[name]
+        if header.spelling and column.kind != kind:
+            cells = [None if cell == "NA" and kind != "text" else cell for cell in column.texts()]
+            column = Column.from_texts(cells, kind)
+        columns[name] = replace(column, dtype=dtype, is_weight=is_weight)
+    return edges._replace(columns=columns)
 
 
 def _runs(blocks: int, step: int) -> list[range]:

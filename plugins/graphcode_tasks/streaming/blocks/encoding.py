@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import DamagedFileError, PluginError
-from graphcode_tasks.streaming import blocks
-from graphcode_tasks.streaming.archive import (
+from graphcode_tasks.streaming.blocks.layout import (
     BLOCK_NAMES,
     BLOCK_RECORDS,
     ENTRY,
@@ -18,7 +17,15 @@ from graphcode_tasks.streaming.archive import (
     Piece,
     pack_head,
 )
-from graphcode_tasks.streaming.blocks import Edges, Names
+from graphcode_tasks.streaming.blocks.pieces import (
+    Edges,
+    Names,
+    decode_edges,
+    decode_names,
+    encode_edges,
+    encode_names,
+    selected,
+)
 from graphcode_tasks.streaming.workers import Workers
 
 RUN_NAMES = 16 * BLOCK_NAMES  # in one job
@@ -72,9 +79,9 @@ def _encode_names(
     names, coded = load(), []
     for number, start in enumerate(range(0, len(names), BLOCK_NAMES), first):
         [name] = names[start : start + 1].tolist()
-        piece = blocks.encode_names(number, names[start : start + BLOCK_NAMES])
+        piece = encode_names(number, names[start : start + BLOCK_NAMES])
         if verify:
-            _verify(partial(blocks.decode_names, header, _held(piece, number), name))
+            _verify(partial(decode_names, header, _held(piece, number), name))
         coded.append((name, piece))
     return coded
 
@@ -85,11 +92,11 @@ def _encode_run(
     run, pieces, entries = load(), bytearray(), []
     needs_reach = not (header.directed or header.both_ends)
     for number, start in enumerate(range(0, len(run.sources), BLOCK_RECORDS), first):
-        edges = blocks.selected(run, slice(start, start + BLOCK_RECORDS))
-        arcs, values = blocks.encode_edges(header, number, edges)
+        edges = selected(run, slice(start, start + BLOCK_RECORDS))
+        arcs, values = encode_edges(header, number, edges)
         if verify:
             held = _held(arcs, number), _held(values, number)
-            _verify(partial(blocks.decode_edges, header, held))
+            _verify(partial(decode_edges, header, held))
         reach = edges.targets.max() if needs_reach else 0
         entries.append((len(arcs), len(values), edges.sources[0], edges.sources[-1], reach))
         pieces += arcs + values

@@ -50,14 +50,14 @@ def mapped(path: Path, dtype: Any) -> NDArray[Any]:
     return found
 
 
-def to_spool(column: Column) -> pa.Array:
+def to_scratch(column: Column) -> pa.Array:
     if column.kind not in _AS_INTEGERS:
         return pa.array(column.texts(), pa.string())
     bits = column.values.view(np.int64) if column.kind == "float" else column.values
     return pa.array(bits.astype(np.int64), mask=column.missing)
 
 
-def from_spool(values: pa.ChunkedArray, kind: Any) -> Column:
+def from_scratch(values: pa.ChunkedArray, kind: Any) -> Column:
     if kind not in _AS_INTEGERS:
         return Column.from_texts(values.to_pylist(), kind)
     bits = values.fill_null(0).to_numpy()

@@ -15,8 +15,9 @@ from graphcode_core.protocols import Column
 from graphcode_formats._tables.edges import ABSENT, attributes_of, edges_of, other_columns
 from graphcode_formats._tables.ends import Ends
 from graphcode_formats._tables.table import Pair, Table, as_texts
-from graphcode_tasks.streaming.archive import ColumnType, NotStreamable, Spelling
-from graphcode_tasks.streaming.spool import save
+from graphcode_tasks.streaming.blocks.layout import ColumnType, Spelling
+from graphcode_tasks.streaming.errors import NotStreamable
+from graphcode_tasks.streaming.scratch import save
 from graphcode_tasks.streaming.workers import Workers
 
 ENDS = ["source", "target"]
@@ -139,7 +140,7 @@ def settled(columns: Sequence[ColumnType], parts: Sequence[Part]) -> Iterator[Co
 
 
 def typed(cells: pa.ChunkedArray, kind: str) -> pa.ChunkedArray:
-    """Raw cells in the form that `spool` gives a column of their kind."""
+    """Raw cells in the form that `to_scratch` gives a column of their kind."""
     if kind == "text":
         return cells
     cells = pc.if_else(pc.equal(cells, "NA"), None, cells)

@@ -8,16 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import Column, Graph, check_limit
-from graphcode_tasks.streaming.archive import (
-    Archive,
-    ColumnType,
-    Header,
-)
-from graphcode_tasks.streaming.blocks import Edges, Names, joined, selected
-from graphcode_tasks.streaming.reader import by_length, read_records
-from graphcode_tasks.streaming.restoring import each_block_run, each_name_run
+from graphcode_tasks.streaming.blocks.decoding import each_block_run, each_name_run, read_records
+from graphcode_tasks.streaming.blocks.encoding import RUN_NAMES, run_records, write_pieces
+from graphcode_tasks.streaming.blocks.layout import Archive, ColumnType, Header
+from graphcode_tasks.streaming.blocks.pieces import Edges, Names, by_length, joined, selected
 from graphcode_tasks.streaming.workers import Workers
-from graphcode_tasks.streaming.writer import RUN_NAMES, run_records, write_pieces
 
 
 def fits_blocks(graph: Graph) -> bool:

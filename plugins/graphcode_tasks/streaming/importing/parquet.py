@@ -1,24 +1,21 @@
-"""Reading and writing Parquet files a row group at a time."""
+"""Reading Parquet files a row group at a time."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from itertools import accumulate
 from pathlib import Path
-from typing import Any, BinaryIO, NamedTuple
+from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from graphcode_core.protocols import Column, GraphcodeError
-from graphcode_formats._arrow import ArrowTable, arrow_of, column_of_arrow
+from graphcode_core.protocols import GraphcodeError
+from graphcode_formats._arrow import ArrowTable, column_of_arrow
 from graphcode_formats._tables.table import TypedTable
-from graphcode_tasks.streaming.archive import Archive, ColumnType, Header, NotStreamable, Spelling
-from graphcode_tasks.streaming.graphs import no_records
-from graphcode_tasks.streaming.inputs import Input
-from graphcode_tasks.streaming.name_files import NameFiles, name_files
-from graphcode_tasks.streaming.parts import (
+from graphcode_tasks.streaming.blocks.layout import ColumnType, Spelling
+from graphcode_tasks.streaming.errors import NotStreamable, naming
+from graphcode_tasks.streaming.importing.parts import (
     Declared,
     Part,
     are_plain_ids,
@@ -26,9 +23,8 @@ from graphcode_tasks.streaming.parts import (
     saved,
     with_any_ids,
 )
-from graphcode_tasks.streaming.reader import naming, read_records
-from graphcode_tasks.streaming.restoring import Blocks, each_block_run
-from graphcode_tasks.streaming.spool import to_spool
+from graphcode_tasks.streaming.inputs import Input
+from graphcode_tasks.streaming.scratch import to_scratch
 from graphcode_tasks.streaming.workers import Workers
 
 _SURVEYED = 1 << 16  # rows
@@ -143,31 +139,4 @@ def _values(array: pa.ChunkedArray, declared: ColumnType) -> pa.Array:
             f"The column {declared.name!r} holds {column.kind} values here and {declared.kind} "
             "ones at first. Give it one type."
         )
-    return to_spool(column)
-
-
-def write_table(
-    archive: Archive, sample: bytes, order: list[int], stream: BinaryIO, workers: Workers
-) -> None:
-    """Write all records, with the columns and notes that the Parquet file `sample` has."""
-    headed = pq.read_schema(pa.BufferReader(sample))
-    tabled = partial(_table, name_files(archive, workers), order, headed.names)
-    schema = tabled(archive.header, []).schema.with_metadata(headed.metadata)
-    with pq.ParquetWriter(stream, schema, compression="zstd", write_page_checksum=True) as file:
-        for run in each_block_run(archive, workers, tabled):
-            file.write_table(run)
-
-
-def _table(
-    names: NameFiles, order: list[int], titles: list[str], header: Header, blocks: Blocks
-) -> pa.Table:
-    sources, targets, columns = read_records(header, blocks) if blocks else no_records(header)
-    fields = [names.of(sources), names.of(targets), *map(_arrow, columns.values())]
-    return pa.table([fields[place] for place in order], titles)
-
-
-def _arrow(column: Column) -> pa.Array:
-    """In a type that does not depend on the values at hand. The schema's notes restore the rest."""
-    if column.kind in ("decimal", "mixed"):
-        return pa.array(column.texts(), pa.string())
-    return arrow_of(replace(column, dtype="") if column.dtype.startswith("category") else column)
+    return to_scratch(column)

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from graphcode_tasks.streaming.archive import Archive
-from graphcode_tasks.streaming.blocks import Names
-from graphcode_tasks.streaming.restoring import each_name_run
-from graphcode_tasks.streaming.spool import mapped
+from graphcode_tasks.streaming.blocks.decoding import each_name_run
+from graphcode_tasks.streaming.blocks.layout import Archive
+from graphcode_tasks.streaming.blocks.pieces import Names
+from graphcode_tasks.streaming.scratch import mapped
 from graphcode_tasks.streaming.workers import Workers, unique_name
 
 

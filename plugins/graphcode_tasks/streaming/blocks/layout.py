@@ -35,10 +35,6 @@ _SALVAGE = "In Python, BlockFile(FILE).edges(skip_damaged=True) gives what is le
 _FRESH_COPY = "Get a fresh copy of the file."
 
 
-class NotStreamable(GraphcodeError):
-    """An input or an output that can be handled only in memory. The message says why."""
-
-
 class ColumnType(NamedTuple):
     name: str
     kind: Any

@@ -10,8 +10,9 @@ from typing import Any
 import pyarrow as pa
 
 from graphcode_core.protocols import GraphcodeError, progress
-from graphcode_tasks.streaming.archive import NotStreamable
-from graphcode_tasks.streaming.memory import MEGABYTE, Budget, spelled
+from graphcode_tasks.streaming import MEGABYTE
+from graphcode_tasks.streaming.errors import NotStreamable
+from graphcode_tasks.streaming.memory import Budget, spelled
 from graphcode_tasks.streaming.workers import unique_name
 
 _BATCH = 1 << 17

@@ -9,12 +9,12 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import check_limit, progress
+from graphcode_tasks.streaming.blocks.encoding import RUN_NAMES
+from graphcode_tasks.streaming.importing.parts import ENDS, Part, value_names
+from graphcode_tasks.streaming.importing.sorter import reading, sorter
 from graphcode_tasks.streaming.memory import Budget
-from graphcode_tasks.streaming.parts import ENDS, Part, value_names
-from graphcode_tasks.streaming.sorter import reading, sorter
-from graphcode_tasks.streaming.spool import fetch, in_runs, mapped, save
+from graphcode_tasks.streaming.scratch import fetch, in_runs, mapped, save
 from graphcode_tasks.streaming.workers import unique_name
-from graphcode_tasks.streaming.writer import RUN_NAMES
 
 _BYTES_PER_ID = 5  # whether it is present, and its number
 _IDS_PER_ROW = 64  # beyond which a table of all ids is mostly empty

@@ -16,14 +16,15 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import progress
-from graphcode_tasks.streaming.archive import Header, NotStreamable
-from graphcode_tasks.streaming.blocks import Edges
+from graphcode_tasks.streaming.blocks.encoding import run_records
+from graphcode_tasks.streaming.blocks.layout import Header
+from graphcode_tasks.streaming.blocks.pieces import Edges
+from graphcode_tasks.streaming.errors import NotStreamable
+from graphcode_tasks.streaming.importing.numbering import Numbering
+from graphcode_tasks.streaming.importing.parts import ENDS, typed
+from graphcode_tasks.streaming.importing.sorter import reading, sorter
 from graphcode_tasks.streaming.memory import Budget
-from graphcode_tasks.streaming.numbering import Numbering
-from graphcode_tasks.streaming.parts import ENDS, typed
-from graphcode_tasks.streaming.sorter import reading, sorter
-from graphcode_tasks.streaming.spool import fetch, from_spool, in_runs, save
-from graphcode_tasks.streaming.writer import run_records
+from graphcode_tasks.streaming.scratch import fetch, from_scratch, in_runs, save
 
 _HALF = np.uint64(32)
 _LOWER_HALF = np.uint64(2**32 - 1)
@@ -134,7 +135,7 @@ def order(
 def load_run(path: Path, header: Header) -> Edges:
     keys, *values = fetch(path).columns
     columns = {
-        column.name: from_spool(cells, "text" if header.spelling else column.kind)
+        column.name: from_scratch(cells, "text" if header.spelling else column.kind)
         for column, cells in zip(header.columns, values, strict=True)
     }
     return Edges(*_ends(keys.to_numpy()), columns)

@@ -1,4 +1,4 @@
-"""From files of edges to a block file, through scratch files and within a budget of memory."""
+"""The stages of streaming, one after another."""
 
 import shutil
 from dataclasses import replace
@@ -9,19 +9,20 @@ from typing import NamedTuple
 
 from graphcode_core.protocols import GraphcodeError, check_limit
 from graphcode_formats.edge_list import EdgeList
-from graphcode_tasks.streaming import ordering
-from graphcode_tasks.streaming.archive import Archive, Header, NotStreamable
-from graphcode_tasks.streaming.blocks import Names
-from graphcode_tasks.streaming.compress import Request
+from graphcode_tasks.streaming import Request
+from graphcode_tasks.streaming.blocks.encoding import write_pieces
+from graphcode_tasks.streaming.blocks.layout import Archive, Header
+from graphcode_tasks.streaming.blocks.pieces import Names
+from graphcode_tasks.streaming.errors import NotStreamable
+from graphcode_tasks.streaming.exporting.records import exact_text
+from graphcode_tasks.streaming.importing import ordering
+from graphcode_tasks.streaming.importing.numbering import Numbering, bounds_of, number
+from graphcode_tasks.streaming.importing.ordering import Keyed, Keying, Ordered
+from graphcode_tasks.streaming.importing.parts import Declared, Part, Reader, settled
+from graphcode_tasks.streaming.importing.text import TextReader
 from graphcode_tasks.streaming.inputs import Input, opened
-from graphcode_tasks.streaming.numbering import Numbering, bounds_of, number
-from graphcode_tasks.streaming.ordering import Keyed, Keying, Ordered
-from graphcode_tasks.streaming.outputs import exact_text
-from graphcode_tasks.streaming.parts import Declared, Part, Reader, settled
-from graphcode_tasks.streaming.spool import fetch
-from graphcode_tasks.streaming.text import TextReader
+from graphcode_tasks.streaming.scratch import fetch
 from graphcode_tasks.streaming.workers import Workers, unique_name
-from graphcode_tasks.streaming.writer import write_pieces
 
 
 class Streamed(NamedTuple):
@@ -37,7 +38,7 @@ def reader_of(first: Input, paths: list[str], request: Request) -> Reader:
     if isinstance(format, EdgeList):
         return TextReader(first, paths[1:], format, request.encoding, request.keep)
     if format.name == "parquet":
-        from graphcode_tasks.streaming.parquet import ParquetReader
+        from graphcode_tasks.streaming.importing.parquet import ParquetReader
 
         return ParquetReader(first, paths[1:], format, request.keep)
     raise NotStreamable(

@@ -12,13 +12,17 @@ from graphcode_core.protocols.formats import Format
 from graphcode_formats._tables.writing import edge_table
 from graphcode_formats.edge_list import EdgeList
 from graphcode_formats.edge_list.writing import spelled_cells, spelled_names
-from graphcode_tasks.streaming.archive import Archive, Header, Spelling
-from graphcode_tasks.streaming.blocks import Edges, Names
-from graphcode_tasks.streaming.graphs import graph_of, no_records
-from graphcode_tasks.streaming.lines import lines_of
-from graphcode_tasks.streaming.name_files import NameFiles, name_files
-from graphcode_tasks.streaming.reader import read_records, read_stored
-from graphcode_tasks.streaming.restoring import Blocks, each_block_run
+from graphcode_tasks.streaming.blocks.decoding import (
+    Blocks,
+    each_block_run,
+    read_records,
+    read_stored,
+)
+from graphcode_tasks.streaming.blocks.graphs import graph_of, no_records
+from graphcode_tasks.streaming.blocks.layout import Archive, Header, Spelling
+from graphcode_tasks.streaming.blocks.pieces import Edges, Names
+from graphcode_tasks.streaming.exporting.lines import lines_of
+from graphcode_tasks.streaming.exporting.names import NameFiles, name_files
 from graphcode_tasks.streaming.workers import Workers
 
 
@@ -53,7 +57,7 @@ def write_records(
         spell = partial(_lines, names, order, separator)
         stream.writelines(each_block_run(archive, workers, spell))
     else:
-        from graphcode_tasks.streaming.parquet import write_table
+        from graphcode_tasks.streaming.exporting.parquet import write_table
 
         write_table(archive, start, order, stream, workers)
     if header.isolated:

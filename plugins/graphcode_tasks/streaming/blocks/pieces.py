@@ -17,7 +17,7 @@ from graphcode_core.protocols.coders import Channel, encoder, finish
 from graphcode_core.protocols.engine import decoder, is_used_up
 from graphcode_sections.columns.values import code_column
 from graphcode_sections.mixing.integers import IntegerModel, require
-from graphcode_tasks.streaming.archive import (
+from graphcode_tasks.streaming.blocks.layout import (
     BLOCK_NAMES,
     BLOCK_RECORDS,
     Header,
@@ -61,6 +61,11 @@ def joined(parts: Sequence[Edges]) -> Edges:
     }
     sources, targets, _ = zip(*parts, strict=True)
     return Edges(np.concatenate(sources), np.concatenate(targets), columns)
+
+
+def by_length(name: str) -> tuple[int, str]:
+    """The order of names that are all digits."""
+    return len(name), name
 
 
 def encode_edges(header: Header, number: int, edges: Edges) -> tuple[bytes, bytes]:
