@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from importlib.util import find_spec
 from typing import Any, TypeVar
 
 from graphcode_core import registry
@@ -27,6 +28,7 @@ def parallel_map(
     """`function(item)` for each item, in order, each as soon as it is ready.
 
     Workers get the plugins added by `register`, and their notices and errors come back.
+    `jobs` and the need for Dask are checked at once, and the work starts when it is iterated.
 
     Args:
         jobs: how many processes to use; -1 is one per core.
@@ -34,6 +36,17 @@ def parallel_map(
         label: the text beside the progress bar.
     """
     check_jobs(jobs)
+    check_scheduler(scheduler)
+    return _mapped(function, items, jobs, scheduler, label)
+
+
+def _mapped(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    jobs: int,
+    scheduler: str | None,
+    label: str,
+) -> Iterator[Result]:
     work = list(items)
     if scheduler is not None:
         results = _on_cluster(function, work, scheduler)
@@ -51,6 +64,14 @@ def check_jobs(jobs: int) -> None:
     """Refuse a number of processes that means nothing."""
     if jobs < 1 and jobs != -1:
         raise GraphcodeError(f"--jobs must be 1 or more, or -1 for every core, not {jobs}.")
+
+
+def check_scheduler(address: str | None) -> None:
+    """Refuse a scheduler if Dask is missing, without the time that importing it takes."""
+    if address is not None and find_spec("distributed") is None:
+        raise GraphcodeError(
+            "--scheduler needs Dask. Install the 'dask' extra: pip install distributed"
+        )
 
 
 @dataclass(frozen=True)
@@ -133,12 +154,9 @@ def cluster(address: str) -> Iterator[Any]:
 
 
 def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise GraphcodeError(
-            "--scheduler needs Dask. Install the 'dask' extra: pip install distributed"
-        ) from None
+    check_scheduler(address)
+    from distributed import Client
+
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

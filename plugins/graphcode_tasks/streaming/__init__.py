@@ -44,6 +44,7 @@ class Request(NamedTuple):
 
     Attributes:
         coder: "rows", "auto", or anything else for another, which is never replaced.
+        names_sections: whether `keep` named a section, for which a block file has no place.
     """
 
     coder: str
@@ -54,6 +55,7 @@ class Request(NamedTuple):
     exact: bool = False
     format: "PluginChoice | None" = None
     encoding: str | None = None
+    names_sections: bool = False
 
 
 def stream_files(
@@ -103,6 +105,8 @@ def _is_unbounded(work: Work) -> bool:
 
 
 def _is_small(source: Any) -> bool:
+    if isinstance(source, list | tuple):
+        return not (source and isinstance(source[0], str | os.PathLike))
     if not isinstance(source, str | os.PathLike):
         return True  # it is in memory already
     if (start := _start_of(source, 256)) is None:

@@ -21,11 +21,12 @@ from graphcode_tasks.streaming.estimates import (
     need_of_files,
     need_to_mix,
 )
-from graphcode_tasks.streaming.inputs import Input, inspect, paths_of, stored_size
+from graphcode_tasks.streaming.inputs import Input, inspect, is_pipe, paths_of, stored_size
 from graphcode_tasks.streaming.memory import tell_if_too_little
-from graphcode_tasks.streaming.workers import Workers
+from graphcode_tasks.streaming.workers import Workers, check_work
 
 _FEWEST_STREAMED = 250_000  # rows, below which reading them whole is no slower
+_SECTIONS = "a section that --keep names"
 _ROWS_INSTEAD = "so the coder is rows, which makes a larger file."
 
 
@@ -42,11 +43,14 @@ class Written(NamedTuple):
 def stream_files(
     source: Any, output: FilePath | None, request: Request, work: Work, force: bool
 ) -> Written | None:
-    """Compress files without holding their graph, or give None if they are to be read whole.
-
-    It raises if they can be neither streamed nor read within the memory.
-    """
-    if not (paths := paths_of(source)):
+    """`streaming.stream_files` for an input that may be large."""
+    check_work(work)
+    if work.scheduler is not None and request.coder not in ("auto", "rows"):
+        notice(f"Only the coder rows runs on a cluster, so {request.coder} runs here.")
+    if is_pipe(source) and (request.coder == "rows" or work.memory or work.scheduler):
+        notice(f"{source} is a pipe, and is read whole. To stream it, give it as standard input.")
+    paths, passed_over = paths_of(source)
+    if not paths:
         return None
     try:
         first = inspect(paths[0])
@@ -59,17 +63,20 @@ def stream_files(
     need = need_of_files(first, first.stored + stored_size(paths[1:]), request.keep, request.exact)
     is_many = paths != [str(source)]
     is_named = request.coder == "rows" or (request.coder == "auto" and work.scheduler is not None)
-    if is_many:  # which for another coder, or for --exact, is a folder to keep as it is
-        streams = is_named and not request.exact
+    if is_many:  # which for another coder, for --exact, or in a list, stay apart
+        streams = is_named and not request.exact and not isinstance(source, list | tuple)
     elif is_named:
         is_large = need.rows >= _FEWEST_STREAMED or not room.holds(need.reading)
         streams = is_large or request.exact or work.scheduler is not None
     else:
         streams = request.coder == "auto" and not room.holds(need.mixing)
-    cause = "Only --coder rows streams, and it takes several files for parts of one graph."
+    cause = "Only --coder rows streams, and it takes a folder or a pattern for one graph."
     if streams:
         try:
             told = [] if is_named else [f"mix {room.shortfall(need.mixing)}, {_ROWS_INSTEAD}"]
+            if passed_over:
+                names = ", ".join(Path(path).name for path in passed_over)
+                told.append(f"Taken for no part of the graph, by their names: {names:.200}.")
             return _streamed(first, paths, output, request, work, force, told)
         except NotStreamable as error:
             if is_many:
@@ -83,9 +90,16 @@ def stream_files(
 
 def pack_loaded(loaded: Graph | list[Graph], request: Request, work: Work) -> Written | None:
     """The block file of a graph in memory, or None if it is to have an ordinary file."""
-    from graphcode_tasks.streaming.blocks.graphs import fits_blocks, pack_graph
+    from graphcode_tasks.streaming.blocks.graphs import beyond_blocks, pack_graph
 
-    if isinstance(loaded, list) or not fits_blocks(loaded):
+    if isinstance(loaded, list):
+        obstacle = "a collection"
+    else:
+        obstacle = _SECTIONS if request.names_sections else beyond_blocks(loaded)
+    if obstacle or isinstance(loaded, list):
+        notice(
+            f"A block file cannot hold {obstacle}, so this is an ordinary one, without look-ups."
+        )
         return None
     with Workers(work, None) as workers:
         data, order = pack_graph(
@@ -99,7 +113,7 @@ def pack_loaded(loaded: Graph | list[Graph], request: Request, work: Work) -> Wr
 
 
 def prefers_rows(graphs: list[Graph], work: Work) -> bool:
-    """Whether `auto` should take rows for graphs that are in memory. If so, the user is told."""
+    """`streaming.prefers_rows` for graphs that may be large."""
     need, room = need_to_mix(graphs), Room(work.memory)
     if work.scheduler is None and not room.holds(need):
         notice(f"mix {room.shortfall(need)}, {_ROWS_INSTEAD}")
@@ -125,6 +139,8 @@ def _streamed(
 ) -> Written:
     from graphcode_tasks.streaming.importing import pipeline
 
+    if request.names_sections:
+        raise NotStreamable(f"A block file cannot hold {_SECTIONS}.")
     try:
         with collect_notices() as notices:
             reader = pipeline.reader_of(first, paths, request)

@@ -84,21 +84,36 @@ class ParquetShape(NamedTuple):
     texts: int
 
 
-def paths_of(source: Any) -> list[str]:
-    """The files that a path, a folder or a pattern names; none for all else."""
+def paths_of(source: Any) -> tuple[list[str], list[str]]:
+    """The files that a path, a folder or a pattern names, and those passed over for their names.
+
+    A list of paths gives the files of all. Any other source gives none.
+    """
+    if isinstance(source, list | tuple) and source and isinstance(source[0], str | os.PathLike):
+        found = (paths_of(item)[0] for item in source if isinstance(item, str | os.PathLike))
+        return [path for paths in found for path in paths], []
     if not isinstance(source, str | os.PathLike):
-        return []
+        return [], []
     path = os.fspath(source)
     if path == _STANDARD_INPUT or os.path.isfile(path):  # noqa: PTH113 (Path raises on long names)
-        return [path]
+        return [path], []
     if os.path.isdir(path):  # noqa: PTH112
         patterns = [plugin.main_file for plugin in installed("format") if plugin.main_file]
         if any(any(Path(path).glob(pattern)) for pattern in patterns):
-            return []
+            return [], []
         path = f"{glob.escape(path)}/*"
     files = sorted(glob.glob(path))  # noqa: PTH207 (Path takes no absolute pattern)
-    files = [file for file in files if not Path(file).name.lower().startswith(_NO_DATA)]
-    return files if all(Path(file).is_file() for file in files) else []
+    others = {file for file in files if Path(file).name.lower().startswith(_NO_DATA)}
+    files = [file for file in files if file not in others]
+    if not all(Path(file).is_file() for file in files):
+        return [], []
+    return files, sorted(file for file in others if Path(file).exists() and stored_size([file]))
+
+
+def is_pipe(source: Any) -> bool:
+    with suppress(OSError, ValueError):
+        return isinstance(source, str | os.PathLike) and Path(source).is_fifo()
+    return False
 
 
 def stored_size(paths: list[str]) -> int:

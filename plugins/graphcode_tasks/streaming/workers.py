@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from graphcode_core.protocols import GraphcodeError, collect_notices, notice, progress
-from graphcode_core.protocols.tasks import FilePath, cluster, is_standard_output
+from graphcode_core.protocols.tasks import FilePath, cluster, is_standard_output, parallel_map
 from graphcode_tasks.streaming import Work
 from graphcode_tasks.streaming.memory import budget_for
 
@@ -27,6 +27,7 @@ class Workers(ExitStack):
 
     def __init__(self, work: Work, output: FilePath | None) -> None:
         super().__init__()
+        check_work(work)
         self.budget = budget_for(work.memory, work.jobs, is_remote=work.scheduler is not None)
         self._scheduler, self._output = work.scheduler, output
         self._told: set[str] = set()
@@ -117,6 +118,11 @@ class Workers(ExitStack):
         pool = ThreadPoolExecutor(self.budget.threads)
         self.callback(pool.shutdown, cancel_futures=True)
         return pool
+
+
+def check_work(work: Work) -> None:
+    """Refuse options that would fail only once the work is shared out."""
+    parallel_map(abs, [], jobs=work.jobs, scheduler=work.scheduler)  # checks, and runs nothing
 
 
 def unique_name() -> str:

@@ -1,13 +1,14 @@
 """Decoding runs of blocks, and the jobs that do so for a whole file."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
-from graphcode_core.protocols import Column
+from graphcode_core.protocols import Column, DamagedFileError
 from graphcode_tasks.streaming.blocks.encoding import RUN_NAMES, run_records
 from graphcode_tasks.streaming.blocks.layout import (
     BLOCK_NAMES,
@@ -76,7 +77,10 @@ def _as_declared(header: Header, edges: Edges) -> Edges:
         column = edges.columns[name]
         if header.spelling and column.kind != kind:
             cells = [None if cell == "NA" and kind != "text" else cell for cell in column.texts()]
-            column = Column.from_texts(cells, kind)
+            with suppress(ValueError):
+                column = Column.from_texts(cells, kind)
+        if column.kind != kind:
+            raise DamagedFileError(f"The column {name!r:.40} is not as the header says.")
         columns[name] = replace(column, dtype=dtype, is_weight=is_weight)
     return edges._replace(columns=columns)
 

@@ -1,6 +1,7 @@
 """Block files of graphs that are in memory."""
 
 import io
+import re
 from functools import partial
 from typing import Any
 
@@ -14,16 +15,21 @@ from graphcode_tasks.streaming.blocks.layout import Archive, ColumnType, Header
 from graphcode_tasks.streaming.blocks.pieces import Edges, Names, by_length, joined, selected
 from graphcode_tasks.streaming.workers import Workers
 
+_SURROGATE = re.compile(r"[\ud800-\udfff]")  # which Arrow cannot write out
 
-def fits_blocks(graph: Graph) -> bool:
-    """Whether a block file can hold all of a graph."""
-    names = [] if graph.names is None or graph.names.dtype != object else graph.names.tolist()
-    has_more = graph.vertex_columns or graph.graph_columns or graph.modes is not None
-    return (
-        not has_more
-        and all(type(name) is str and name.isprintable() for name in names)
-        and (graph.names is None or len(set(names or graph.names.tolist())) == graph.vertices)
-    )
+
+def beyond_blocks(graph: Graph) -> str:
+    """What a graph has that a block file cannot hold; "" if nothing."""
+    if graph.vertex_columns or graph.graph_columns:
+        return "attributes of vertices or of the graph"
+    if graph.modes is not None:
+        return "two modes"
+    if graph.names is None:
+        return ""
+    names = graph.names.tolist()
+    if graph.names.dtype == object and not all(map(_is_unicode, names)):
+        return "names that are neither all integers nor all text"
+    return "" if len(set(names)) == graph.vertices else "names that repeat"
 
 
 def pack_graph(
@@ -33,6 +39,7 @@ def pack_graph(
     kind, order = _order_of_names(graph.names, graph.vertices)
     if not np.array_equal(order, np.arange(graph.vertices)):
         graph = graph.renumbered(order)
+    names = np.zeros(0) if graph.names is None else graph.names
     both_ends = bool(both_ends) and not graph.directed
     edges = _sorted_records(graph, both_ends)
     is_new = np.diff(edges.sources << 32 | edges.targets, prepend=-1) != 0
@@ -46,14 +53,14 @@ def pack_graph(
         repeats=graph.repeats,
         both_ends=both_ends,
         names=kind if labels else "",
-        offset=int(graph.names[0]) if kind == "range" and graph.names is not None else 0,
+        offset=int(names[0]) if kind == "range" and labels and len(names) else 0,
         columns=tuple(
             ColumnType(name, column.kind, column.dtype, column.is_weight)
             for name, column in graph.edge_columns.items()
         ),
         end_columns=dict(graph.end_columns),
     )
-    names = graph.names if header.name_blocks and graph.names is not None else np.zeros(0)
+    names = names if header.name_blocks else names[:0]
     step, run = RUN_NAMES, run_records(header.records)
     name_runs = [partial(_itself, names[at : at + step]) for at in range(0, len(names), step)]
     runs = [
@@ -96,9 +103,13 @@ def no_records(header: Header) -> Edges:
     return Edges(np.zeros(0, np.int64), np.zeros(0, np.int64), columns)
 
 
+def _is_unicode(name: object) -> bool:
+    return type(name) is str and (name.isascii() or not _SURROGATE.search(name))
+
+
 def _order_of_names(names: Names | None, vertices: int) -> tuple[str, NDArray[np.integer]]:
     """What `Header.names` calls them, and the vertices in the order that this implies."""
-    if names is None:
+    if names is None or not vertices:
         return "range", np.arange(vertices)
     if names.dtype != object:
         is_range = int(names.max()) - int(names.min()) == vertices - 1

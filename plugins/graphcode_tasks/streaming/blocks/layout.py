@@ -8,8 +8,8 @@ import lzma
 import os
 import zlib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, fields
-from itertools import chain
+from dataclasses import dataclass, field
+from itertools import chain, starmap
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,6 +25,19 @@ BLOCK_NAMES = 1 << 12
 
 # The lengths of a block's two pieces, its first and last source, and its highest target.
 ENTRY = np.dtype([(name, "<u4") for name in ("arcs", "values", "first", "last", "reach")])
+
+# The fields of a `Header` in the order in which they are stored, with their types in JSON.
+_STORED = {
+    **dict.fromkeys(("vertices", "records", "edges", "loops"), int),
+    **dict.fromkeys(("isolated", "directed", "repeats", "both_ends"), bool),
+    "names": str,
+    "offset": int,
+    "columns": list,
+    "end_columns": dict,
+    "spelling": list | None,
+}
+_NAMES = ("", "range", "integer", "text", "digits")
+_KINDS = ("integer", "float", "decimal", "boolean", "text", "mixed")
 
 _WORD = 4
 _OPENING = len(PREFIX) + 1 + _WORD
@@ -147,7 +160,7 @@ def faults_of(attempts: Iterable[Callable[[], object]]) -> list[str]:
 
 def pack_head(header: Header, index: Index) -> bytes:
     """All that precedes the pieces."""
-    values = [getattr(header, each.name) for each in fields(Header)]
+    values = [getattr(header, name) for name in _STORED]
     text = json.dumps([values, index.first_names, index.name_lengths], separators=(",", ":"))
     steps = index.entries.copy()
     steps["first"][1:] -= index.entries["last"][:-1]
@@ -252,7 +265,7 @@ class Archive:
         opening = _read(self.file, 0, _OPENING)
         if not opening.startswith(PREFIX):
             raise GraphcodeError(
-                "It is no block file. `graphcode compress --coder rows` makes one."
+                "It is no block file. `graphcode compress --coder rows` makes one, or says why not."
             )
         length = int.from_bytes(opening[-_WORD:], "little")
         head = _read(self.file, 0, _OPENING + length + _WORD)
@@ -268,13 +281,11 @@ class Archive:
 
 def _unpack_head(head: bytes) -> tuple[Header, Index]:
     text, _, planes = inflated(head[_OPENING:-_WORD]).partition(b"\n")
-    (*plain, columns, end_columns, spelling), first_names, name_lengths = json.loads(text)
-    types = tuple(ColumnType(*column) for column in columns)
-    values: list[Any] = [*plain, types, dict(end_columns), spelling and Spelling(*spelling)]
-    header = Header(*values)
-    check_limit("vertices in blocks", header.vertices)
-    if not len(first_names) == len(name_lengths) == header.name_blocks:
-        raise ValueError("The names do not match the vertices.")
+    values, first_names, name_lengths = json.loads(text)
+    header = _unpack_header(values)
+    _expect(len(first_names) == len(name_lengths) == header.name_blocks)
+    _expect(all(map(_is_integer if header.names == "integer" else _is_text, first_names)))
+    _expect(all(_is_integer(length) and 0 < length < 2**32 for length in name_lengths))
     rows = np.frombuffer(planes, np.uint8).reshape(ENTRY.itemsize, header.blocks).T
     entries = rows.copy().view(ENTRY).ravel()
     ends = np.column_stack([entries["first"], entries["last"]]).cumsum()
@@ -282,11 +293,50 @@ def _unpack_head(head: bytes) -> tuple[Header, Index]:
     return header, Index(entries, first_names, name_lengths)
 
 
+def _unpack_header(values: list[Any]) -> Header:
+    """Its checksum held, so what fails here was written by another program."""
+    _expect(_are(values, _STORED.values()))
+    *plain, columns, end_columns, spelling = values
+    _expect(all(_are(column, (str, str, str, bool)) and column[1] in _KINDS for column in columns))
+    _expect(len({column[0] for column in columns}) == len(columns))
+    _expect(all(map(_is_integer, end_columns.values())))
+    if spelling is not None:
+        _expect(_are(spelling, (str, str, str, list, bool, str)))
+        spelling = Spelling(*spelling)
+        _expect(all(map(_is_integer, spelling.places)))
+        _expect(sorted(spelling.places) == list(range(2 + len(columns))))
+        (spelling.preamble + spelling.separator + spelling.line_end).encode("latin-1")
+    stored: list[Any] = [*plain, tuple(starmap(ColumnType, columns)), end_columns, spelling]
+    header = Header(**dict(zip(_STORED, stored, strict=True)))
+    _expect(min(header.vertices, header.records, header.edges, header.loops) >= 0)
+    _expect(header.names in _NAMES)
+    _expect(_is_integer(header.offset) and _is_integer(header.offset + max(header.vertices - 1, 0)))
+    check_limit("vertices in blocks", header.vertices)
+    return header
+
+
+def _are(values: list[Any], types: Iterable[Any]) -> bool:
+    return all(starmap(isinstance, zip(values, types, strict=True)))
+
+
+def _is_integer(value: object) -> bool:
+    return type(value) is int and -(2**63) <= value < 2**63
+
+
+def _is_text(value: object) -> bool:
+    return isinstance(value, str) and value.encode(errors="ignore").decode() == value
+
+
+def _expect(condition: bool) -> None:
+    if not condition:
+        raise ValueError("A field of the header is out of its range.")
+
+
 def _read(file: Path | bytes, start: int, length: int) -> bytes:
     if not isinstance(file, Path):
         return bytes(file[start : start + length])
     try:
-        with file.open("rb", buffering=0) as stream:
+        with file.open("rb") as stream:
             left = stream.seek(0, os.SEEK_END) - start
             stream.seek(start)
             return stream.read(max(min(length, left), 0))

@@ -118,7 +118,7 @@ def decode_names(header: Header, piece: Piece, first: Any) -> Names:
     def texts(payload: bytes) -> Names:
         lines = inflated(payload).split(_END)[:-1]
         require(len(lines) == count - 1)
-        return np.array([first, *(line.decode(errors="surrogatepass") for line in lines)], object)
+        return np.array([first, *(line.decode() for line in lines)], object)
 
     if header.names != "integer":
         return _decoded(piece, texts, _names_checksum)

@@ -58,4 +58,5 @@ def _name_bytes(spell: Callable[[Names], Names], names: Names) -> tuple[bytes, A
     if names.dtype != object:
         return names.tobytes(), None
     _, starts, data = pa.array(spell(names), pa.large_string()).buffers()
-    return data.to_pybytes(), np.frombuffer(starts, np.int64, len(names))
+    places = np.frombuffer(starts, np.int64, len(names) + 1)
+    return bytes(data[: places[-1]]), places[:-1]

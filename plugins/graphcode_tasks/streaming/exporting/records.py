@@ -51,8 +51,9 @@ def write_records(
     order = table.ordered([0, 1], {name: at for at, name in enumerate(table.columns, 2)})
     if isinstance(writer, EdgeList):
         separator = writer.separator_for(extension)
-        names = name_files(archive, workers, partial(_spelled, separator))
         heading = start.count(b"\n") - len(sample.records)
+        title = table.ends[0] if heading and not start.startswith(b"#") else None
+        names = name_files(archive, workers, partial(_spelled, separator, title))
         stream.writelines(line + b"\n" for line in start.split(b"\n")[:heading])
         spell = partial(_lines, names, order, separator)
         stream.writelines(each_block_run(archive, workers, spell))
@@ -77,8 +78,11 @@ def _sample(archive: Archive) -> Graph:
     return graph_of(header, Edges(sources, targets, {}), len(names), names + header.offset)
 
 
-def _spelled(separator: str, names: Names) -> Names:
-    return spelled_names(Graph(len(names), names=names), separator)
+def _spelled(separator: str, title: str | None, names: Names) -> Names:
+    """A name that is the `title` of a column is quoted, or its row might repeat the header."""
+    spelled = spelled_names(Graph(len(names), names=names), separator)
+    spelled[spelled == title] = f'"{title}"'
+    return spelled
 
 
 def _lines(names: NameFiles, order: list[int], mark: str, header: Header, blocks: Blocks) -> bytes:

@@ -18,6 +18,7 @@ from graphcode_tasks.streaming.workers import unique_name
 
 _BYTES_PER_ID = 5  # whether it is present, and its number
 _IDS_PER_ROW = 64  # beyond which a table of all ids is mostly empty
+_MOST_IDS = 4_000_000_000  # so that their numbers have 32 bits
 _STRETCH = 1 << 20
 _ROWS = 1 << 18  # in one table
 
@@ -56,12 +57,16 @@ def bounds_of(parts: list[Part]) -> tuple[int, int] | None:
     return min(least for least, _ in bounds), max(most for _, most in bounds)
 
 
+def fits_table(bounds: tuple[int, int], budget: Budget) -> bool:
+    """Whether there is room for a table of all ids between the bounds."""
+    return bounds[1] - bounds[0] < min(budget.room // _BYTES_PER_ID, _MOST_IDS)
+
+
 def number(parts: list[Part], scratch: Path, budget: Budget, *, keeps_order: bool) -> Numbering:
     """With `keeps_order`, the rows stay in the order of the input."""
     if bounds := bounds_of(parts):
         span = bounds[1] - bounds[0] + 1
-        rows = sum(part.rows for part in parts)
-        if span <= min(budget.room // _BYTES_PER_ID, _IDS_PER_ROW * rows):
+        if fits_table(bounds, budget) and span <= _IDS_PER_ROW * sum(part.rows for part in parts):
             return _by_table([part.path for part in parts], bounds[0], span, scratch)
     return _by_joining(parts, scratch, budget, keeps_order)
 

@@ -1,5 +1,6 @@
 """Reading Parquet files a row group at a time."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -46,6 +47,7 @@ class ParquetReader:
             raise NotStreamable("Parquet is streamed only from plain files, and without vertices=.")
         self._paths = [first.path, *others]
         with _opened(first.path) as file:
+            self._types = _types(file)
             batch = next(file.iter_batches(_SURVEYED, use_threads=False), None)
         if batch is None:
             raise NotStreamable("Its first file has no rows.")
@@ -59,28 +61,46 @@ class ParquetReader:
         self._shape = _Shape([table.header[at] for at in (*ends.columns, *places)], self.columns)
         self._declared = Declared(notes.get("directed"))
 
-    def read(self, workers: Workers) -> list[Part]:
+    def read(self, workers: Workers) -> Iterator[Part]:
         sizes, jobs = [], []
         for path in self._paths:
             with _opened(path) as file:
-                if lacking := [
-                    name for name in self._shape.names if name not in file.schema_arrow.names
-                ]:
-                    raise GraphcodeError(
-                        f"It has no column {lacking[0]!r}. The parts of a graph must be alike."
-                    )
+                self._check_alike(_types(file))
                 for group in range(file.num_row_groups):
                     sizes.append(file.metadata.row_group(group).num_rows)
                     read = partial(_read, self._shape, workers.scratch, Path(path).absolute())
                     jobs.append(partial(read, group))
         found = workers.map("Reading", sum(sizes), zip(accumulate(sizes), jobs, strict=True))
-        return [part for parts in found for part in parts]
+        return (part for parts in found for part in parts)
 
     def declared(self, rows: int, bounds: tuple[int, int] | None) -> Declared:
         return self._declared
 
     def spelling(self) -> Spelling:
         raise NotStreamable("With --exact, only a sorted list in text is streamed.")
+
+    def _check_alike(self, types: dict[str, str]) -> None:
+        """Values are stored by the first file's types, so another unit of time would change them."""
+        if odd := sorted(types.keys() ^ self._types.keys()):
+            raise GraphcodeError(
+                f"The column {odd[0]!r} is in only one of this file and {self._paths[0]}. "
+                "The parts of a graph must be alike."
+            )
+        for name, _, _, _ in self.columns:
+            if types.get(name) != self._types.get(name):
+                raise GraphcodeError(
+                    f"Its column {name!r} is of type {types[name]}, and that of {self._paths[0]} "
+                    f"of type {self._types[name]}. Give it one type."
+                )
+
+
+def _types(file: pq.ParquetFile) -> dict[str, str]:
+    """Of each column but the index that pandas adds unasked. Texts are all of one type."""
+    return {
+        field.name: re.sub("large_|_view", "", str(field.type))
+        for field in _undictionaried(file.schema_arrow.empty_table()).schema
+        if not field.name.startswith("__index_level_")
+    }
 
 
 @contextmanager

@@ -65,7 +65,7 @@ class Reader(Protocol):
     end_columns: dict[str, int]
     dropped: list[str]
 
-    def read(self, workers: Workers) -> list[Part]:
+    def read(self, workers: Workers) -> Iterator[Part]:
         """Save all rows among the scratch files."""
 
     def spelling(self) -> Spelling:

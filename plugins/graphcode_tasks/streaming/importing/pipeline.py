@@ -7,7 +7,7 @@ from itertools import chain, takewhile
 from pathlib import Path
 from typing import NamedTuple
 
-from graphcode_core.protocols import GraphcodeError, check_limit
+from graphcode_core.protocols import GraphcodeError, check_limit, notice
 from graphcode_formats.edge_list import EdgeList
 from graphcode_tasks.streaming import Request
 from graphcode_tasks.streaming.blocks.encoding import write_pieces
@@ -16,11 +16,13 @@ from graphcode_tasks.streaming.blocks.pieces import Names
 from graphcode_tasks.streaming.errors import NotStreamable
 from graphcode_tasks.streaming.exporting.records import exact_text
 from graphcode_tasks.streaming.importing import ordering
-from graphcode_tasks.streaming.importing.numbering import Numbering, bounds_of, number
+from graphcode_tasks.streaming.importing.numbering import Numbering, bounds_of, fits_table, number
 from graphcode_tasks.streaming.importing.ordering import Keyed, Keying, Ordered
 from graphcode_tasks.streaming.importing.parts import Declared, Part, Reader, settled
+from graphcode_tasks.streaming.importing.sorter import NO_SORTER, has_sorter
 from graphcode_tasks.streaming.importing.text import TextReader
 from graphcode_tasks.streaming.inputs import Input, opened
+from graphcode_tasks.streaming.memory import Budget
 from graphcode_tasks.streaming.scratch import fetch
 from graphcode_tasks.streaming.workers import Workers, unique_name
 
@@ -66,7 +68,7 @@ def stream(reader: Reader, request: Request, workers: Workers) -> Streamed:
     keep, scratch, budget = request.keep, workers.scratch, workers.budget
     if request.exact:
         reader.spelling()  # to fail early; whether the last row is closed is known only later
-    parts = reader.read(workers)
+    parts = _parts(reader, request, workers)
     if not parts:
         raise GraphcodeError("The input has no edges.")
     rows = sum(part.rows - part.lone for part in parts)
@@ -89,6 +91,11 @@ def stream(reader: Reader, request: Request, workers: Workers) -> Streamed:
         end_columns=reader.end_columns,
         spelling=reader.spelling() if request.exact else None,
     )
+    for column in header.columns:
+        if column.is_weight and column.kind == "text" and not request.exact:
+            notice(
+                f"The column {column.name!r:.40} is kept as text, since not all are plain numbers."
+            )
     keyed = _keyed(reader, numbering, header, request, workers)
     ordered = workers.run(partial(ordering.order, keyed, header, scratch, budget, merges=merges))
     for table in keyed:
@@ -101,6 +108,30 @@ def stream(reader: Reader, request: Request, workers: Workers) -> Streamed:
     return Streamed(
         path, tuple(dict.fromkeys([*lost, *reader.dropped, *["loops"] * bool(loops)])), loops
     )
+
+
+def _parts(reader: Reader, request: Request, workers: Workers) -> list[Part]:
+    """Without DuckDB, reading stops at the first part that shows it to be needed."""
+    can_sort, parts = workers.run(has_sorter), []
+    for part in reader.read(workers):
+        if not can_sort and workers.run(partial(_needs_sorter, part, request, workers.budget)):
+            raise NotStreamable(NO_SORTER)
+        parts.append(part)
+    return parts
+
+
+def _needs_sorter(part: Part, request: Request, budget: Budget) -> bool:
+    if part.bounds is None or not fits_table(part.bounds, budget):
+        return True
+    if request.exact:  # which is never sorted
+        return False
+    directed = "directions" in request.keep
+    if not directed and (request.both_ends or "repeats" in request.keep):
+        return True
+    as_they_are = Numbering(0, "range", [], [], offset=part.bounds[0])
+    keyed = ordering.key(part.path, as_they_are, Keying(directed, False, request.drop_loops, []))
+    keyed.path.unlink()
+    return bool(keyed.records and (keyed.span is None or (keyed.has_ties and part.witnesses)))
 
 
 def _numbering(

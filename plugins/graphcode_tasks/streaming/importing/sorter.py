@@ -3,7 +3,10 @@
 import glob
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
+from importlib.metadata import PackageNotFoundError, version
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +18,12 @@ from graphcode_tasks.streaming.errors import NotStreamable
 from graphcode_tasks.streaming.memory import Budget, spelled
 from graphcode_tasks.streaming.workers import unique_name
 
+NO_SORTER = (
+    "Sorting it needs DuckDB 1.3 or later. Install the 'large' extra: pip install -U duckdb"
+    " (on a cluster, for every worker)."
+)
+
+_OLDEST = (1, 3)
 _BATCH = 1 << 17
 _POLL_SECONDS = 0.1
 _ROOM_PER_THREAD = 128 * MEGABYTE
@@ -28,8 +37,14 @@ class Sorter:
 
     def tables(self, label: str, query: str) -> Iterator[pa.Table]:
         """The result in order, a batch at a time."""
-        batches = self._watched(label, lambda: self._connection.sql(query).to_arrow_reader(_BATCH))
+        batches = self._watched(label, partial(self._batches, query))
         return (pa.Table.from_batches([batch]) for batch in batches)
+
+    def _batches(self, query: str) -> Any:
+        result = self._connection.sql(query)
+        if hasattr(type(result), "to_arrow_reader"):  # its name since DuckDB 1.5
+            return result.to_arrow_reader(_BATCH)
+        return result.fetch_arrow_reader(_BATCH)
 
     def _watched(self, label: str, call: Callable[[], Any]) -> Any:
         with ThreadPoolExecutor(1) as thread, progress(label, 100) as report:
@@ -44,18 +59,26 @@ class Sorter:
         return future.result()
 
 
+def has_sorter() -> bool:
+    """Told without importing DuckDB, which a sorted list never needs."""
+    if find_spec("duckdb") is None:
+        return False
+    with suppress(PackageNotFoundError, ValueError):
+        return tuple(map(int, version("duckdb").split(".")[:2])) >= _OLDEST
+    return True
+
+
 @contextmanager
 def sorter(scratch: Path, budget: Budget) -> Iterator[Sorter]:
-    try:
-        import duckdb
-    except ImportError:
-        raise NotStreamable(
-            "Sorting it needs DuckDB. Install the 'large' extra: pip install duckdb"
-        ) from None
+    if not has_sorter():
+        raise NotStreamable(NO_SORTER)
+    import duckdb
+
     settings: dict[str, Any] = {
         "memory_limit": f"{budget.room}B",
         "threads": max(min(budget.threads, budget.room // _ROOM_PER_THREAD), 1),
         "temp_directory": str(scratch / unique_name()),
+        "default_null_order": "nulls_first",  # as a graph in memory sorts its missing values
         "autoinstall_known_extensions": False,
         "enable_external_file_cache": False,
     }

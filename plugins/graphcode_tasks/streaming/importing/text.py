@@ -38,8 +38,10 @@ from graphcode_tasks.streaming.workers import Workers
 
 _CHUNK = 4 * MEGABYTE
 _LONGEST_LINE = 16 * MEGABYTE
+_LONGEST_QUOTE = MEGABYTE
 _SHORT_HEAD = 1 << 16  # of the files after the first
 _LINE = re.compile(r"\b([Ll]ine )([0-9]+)")
+_DIRECTED = re.compile(r"(?i)\bdirected")
 _GIST = 40  # the characters at the end of a notice that tell it from another
 _COMMENT_START = r"^\s*(#|%|//|```)"
 
@@ -53,6 +55,7 @@ class _Shape(NamedTuple):
     encoding: str
     checks_widths: bool
     has_integers: bool
+    is_said_undirected: bool
 
 
 class _Start(NamedTuple):
@@ -103,13 +106,14 @@ class TextReader:
             encoding or "utf-8",
             checks_widths=format.source is None,
             has_integers=not places and not any(is_text(table.ids(end)) for end in ends.columns),
+            is_said_undirected=said_directed(table) is False,
         )
         one, other = (end + 1 for end in ends.columns)
         fixed = replace(format, source=one, target=other, two_mode=False)
         self._starts += [self._later(path, fixed, encoding) for path in others]
 
-    def read(self, workers: Workers) -> list[Part]:
-        parts, told = [], set()
+    def read(self, workers: Workers) -> Iterator[Part]:
+        told = set()
         lines = [start.line for start in self._starts]
         total = sum(start.file.stored for start in self._starts)
         jobs = self._jobs(workers.scratch, workers.are_remote)
@@ -122,9 +126,8 @@ class TextReader:
             if outcome.error:
                 raise type(outcome.error)(placed(str(outcome.error)))
             lines[outcome.file] += outcome.lines
-            parts += outcome.parts
             self._is_closed &= outcome.is_closed
-        return parts
+            yield from outcome.parts
 
     def declared(self, rows: int, bounds: tuple[int, int] | None) -> Declared:
         layout = self._table.layout
@@ -182,7 +185,7 @@ class TextReader:
         for number, (file, offset, _) in enumerate(self._starts):
             read = partial(_read, self._shape, folder, number)
             path = str(Path(file.path).absolute())  # as a worker has another working folder
-            if file.is_shared and not file.is_packed:
+            if file.is_shared and not file.is_packed and b'"' not in file.head:
                 for start in range(offset, file.stored, _CHUNK):
                     span = partial(_span, path, start, start + _CHUNK, start == offset)
                     yield done + min(start + _CHUNK, file.stored), partial(read, span)
@@ -230,11 +233,26 @@ def _span(path: str, start: int, stop: int, is_first: bool) -> Iterator[tuple[in
 
 
 def _chunks(path: str, offset: int) -> Iterator[tuple[int, bytes]]:
-    """Runs of whole lines, each with how many stored bytes have been read by then."""
+    """Runs of whole rows, each with how many stored bytes have been read by then."""
     with opened(path) as (raw, _, stream):
         stream.read(offset)
         while data := stream.read(_CHUNK):
-            yield raw.tell(), data + _rest_of_line(stream)
+            data += _rest_of_line(stream)
+            yield raw.tell(), data + _rest_of_quote(stream) if _has_open_quote(data) else data
+
+
+def _has_open_quote(data: bytes) -> bool:
+    return data.count(b'"') % 2 == 1
+
+
+def _rest_of_quote(stream: Any) -> bytes:
+    """The lines up to one that closes a quote. A stray quote only makes the run longer."""
+    rest = bytearray()
+    while len(rest) < _LONGEST_QUOTE and (line := _rest_of_line(stream)):
+        rest += line
+        if _has_open_quote(line):
+            break
+    return bytes(rest)
 
 
 def _rest_of_line(stream: Any) -> bytes:
@@ -251,7 +269,11 @@ def _read(shape: _Shape, folder: Path, file: int, chunks: Any) -> _Outcome:
             with collect_notices() as notices:
                 found = _integer_ends(shape, data) or _cells(shape, data)
         except GraphcodeError as error:
-            return _Outcome([], file, error=type(error)(_moved(lines, str(error))))
+            message = _moved(lines, str(error))
+            if _has_open_quote(data):  # the next run may close it
+                message += " If a cell spans lines there, save the table as Parquet."
+                return _Outcome([], file, error=NotStreamable(message))
+            return _Outcome([], file, error=type(error)(message))
         if found and len(found[0]):
             parts.append(saved(found, folder, are_raw=True))
         messages += [_moved(lines, message) for message in notices]
@@ -270,9 +292,18 @@ def _integer_ends(shape: _Shape, data: bytes) -> list[Any] | None:
 
 def _cells(shape: _Shape, data: bytes) -> list[Any]:
     """The ends and the columns as text, with null for an empty cell."""
-    layout = shape.layout.continued(Source("", data, shape.encoding).text, 1)
+    try:
+        text = Source("", data, shape.encoding).text
+    except GraphcodeError as error:  # an encoding is guessed only from a whole file
+        raise NotStreamable(str(error)) from None
+    layout = shape.layout.continued(text, 1)
     if not layout.sample:
         return []
+    if shape.is_said_undirected and _DIRECTED.search(text) and said_directed(TextTable(layout)):
+        raise NotStreamable(
+            "Its first edges are of the Type Undirected, and a later one is Directed. "
+            "Put a directed one first."
+        )
     return _plain_cells(shape, layout.text) or _any_cells(shape, TextTable(layout))
 
 
@@ -306,6 +337,7 @@ def _plain_cells(shape: _Shape, text: str) -> list[Any] | None:
         or pc.any(pc.match_substring_regex(table[0], _COMMENT_START)).as_py()
         or (header and pc.any(pc.equal(table[0], header[0])).as_py())
         or not all(map(are_plain_ids, found[:2]))
+        or found[0][0].as_py().endswith(".0") != found[1][0].as_py().endswith(".0")  # by pandas
     )
     return None if is_odd else found
 
