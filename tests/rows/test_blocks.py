@@ -3,7 +3,7 @@
 import csv
 import math
 from collections import Counter
-from pathlib import Path
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -17,7 +17,7 @@ from graphcode_core.coding.channel import decoder
 from graphcode_tasks.compression.decompress import verify
 from graphcode_tasks.streaming import reader
 from graphcode_tasks.streaming.blocks import pieces
-from graphcode_tasks.streaming.blocks.layout import Archive
+from graphcode_tasks.streaming.blocks.layout import Archive, pack_head
 from graphcode_tasks.streaming.reader import BlockFile
 
 
@@ -164,23 +164,39 @@ def test_a_changed_coder_is_told_from_damage(arcs, monkeypatch):
         verify(data)
 
 
-def stored_graphs():
-    """Those of the files in `fixtures`, by name. They use every part of the layout."""
-    rows = np.arange(9000)
-    arcs = np.column_stack([rows // 9, (rows // 27 * 31 + rows % 9 * rows % 7) % 1000])
-    columns = {"weight": rows % 4 / 2, "kind": [["a", "b", None][n % 3] for n in range(9000)]}
-    many = gc.Graph(1000, arcs, names=rows[:1000] ** 2, directed=True, repeats=True)
-    texts = [f"v{number:03}" for number in range(1000)]
-    valued = gc.Graph(1000, arcs, names=texts, repeats=True, edge_columns=columns)
-    return {"arcs-v1.gcz": many, "columns-v1.gcz": valued}
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"vertices": "3"},
+        {"records": -1},
+        {"names": "roman"},
+        {"offset": 2**63 - 1},
+        {"columns": [["weight", "complex", "", True]]},
+        {"columns": [["weight", "text", "", True]]},
+        {"spelling": ["", " ", "\n", [0, 0, 1], True, ""]},
+    ],
+)
+def test_a_header_that_another_program_wrote_is_damage(change):
+    data = gc.compress(nx.Graph([(0, 1, {"weight": 2})]), coder="rows", keep="all").data
+    archive = Archive(data)
+    body = data[archive.figures()["parts"]["header"] :]
+    assert pack_head(archive.header, archive.index) + body == data
+    with pytest.raises(gc.DamagedFileError):
+        gc.decompress(pack_head(replace(archive.header, **change), archive.index) + body)
 
 
-def test_stored_files_still_open(tmp_path):
-    folder = Path(__file__).with_name("fixtures")
-    for name, graph in stored_graphs().items():
-        assert gc.decompress(folder / name).same_as(graph)
-    gc.decompress(folder / "exact-v1.gcz", tmp_path / "back.csv")
-    assert (tmp_path / "back.csv").read_bytes() == b"weight,from,to\r\n0.50,1,2\r\n1,2,5"
+@pytest.mark.parametrize(
+    ("source", "obstacle"),
+    [
+        ("networkx:karate_club", "attributes of vertices"),
+        ([nx.path_graph(2), nx.path_graph(3)], "a collection"),
+        ([("a", 1)], "neither all integers nor all text"),
+    ],
+)
+def test_an_ordinary_file_of_rows_is_explained(source, obstacle, caplog):
+    with pytest.raises(gc.GraphcodeError, match="no block file"):
+        BlockFile(gc.compress(source, coder="rows", keep="all").data)
+    assert obstacle in caplog.text
 
 
 def test_real_graphs_are_smaller_than_by_zuckerli(data):

@@ -8,7 +8,10 @@ import os
 import signal
 import sys
 import tarfile
+import threading
 from collections import Counter
+from functools import partial
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -17,7 +20,7 @@ import pytest
 import graphcode_core as gc
 from graphcode_tasks.streaming import compress, parse_size, scratch
 from graphcode_tasks.streaming.blocks import encoding
-from graphcode_tasks.streaming.importing import numbering, pipeline
+from graphcode_tasks.streaming.importing import numbering, pipeline, text
 
 pytestmark = pytest.mark.usefixtures("streaming")
 
@@ -56,7 +59,7 @@ def test_any_ids_come_back_and_give_the_bytes_of_the_graph_in_memory(ids, arcs, 
     path = saved(rows)
     result = streamed(path, keep="all", verify=True)
     assert result.data == whole(path).data
-    assert gc.decompress(result.data, tmp_path / "back.txt.gz") == []
+    assert gc.decompress(result.data, tmp_path / "back.txt.gz") is None
     lines = gzip.decompress((tmp_path / "back.txt.gz").read_bytes()).decode().splitlines()
     assert Counter(tuple(line.split()) for line in lines if line[0] != "#") == Counter(rows)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["back.txt.gz", "edges.txt"]
@@ -92,7 +95,7 @@ def test_columns_get_the_kind_of_the_whole_file(keep, arcs, saved, tmp_path):
     data, expected = streamed(path, keep=keep).data, gc.read(path, keep=keep)
     assert gc.decompress(data).same_as(expected)
     for name in "back.csv", "back.parquet":
-        assert gc.decompress(data, tmp_path / name) == []
+        assert gc.decompress(data, tmp_path / name) is None
         assert gc.read(tmp_path / name, keep=keep).same_as(expected)
 
 
@@ -188,10 +191,9 @@ def test_another_exact_list_is_read_whole_if_it_fits(last, cause, arcs, saved, c
     gc.decompress(gc.compress(path, coder="rows", exact=True).data, path.with_name("back.txt"))
     assert path.with_name("back.txt").read_bytes() == path.read_bytes()
     assert cause in caplog.text
-    monkeypatch.setattr("graphcode_tasks.streaming.estimates._NEGLIGIBLE", 0)
     monkeypatch.setattr("graphcode_tasks.streaming.estimates.allowed", lambda memory: 1000)
     with pytest.raises(gc.GraphcodeError, match=cause):
-        gc.compress(path, exact=True)
+        gc.compress(path, exact=True, memory="1M")
 
 
 def test_auto_takes_rows_only_if_mix_would_not_fit(arcs, saved, caplog, tmp_path):
@@ -235,8 +237,104 @@ def test_sizes_are_read_as_people_write_them():
 def test_sorted_integers_need_no_duckdb(arcs, saved, monkeypatch):
     monkeypatch.setitem(sys.modules, "duckdb", None)
     streamed(saved(sorted(arcs.tolist())), keep="all")
-    with pytest.raises(gc.GraphcodeError, match="pip install duckdb"):
-        streamed(saved(arcs), memory="2M")
+
+
+@pytest.mark.parametrize("ids", ["dense", "64-bit", "text"])
+def test_a_missing_duckdb_is_named_before_all_is_read(ids, arcs, saved, monkeypatch):
+    monkeypatch.setitem(sys.modules, "duckdb", None)
+    monkeypatch.setattr(text, "_CHUNK", 3000)
+    monkeypatch.setattr(text, "saved", counting := Mock(wraps=text.saved))
+    with pytest.raises(gc.GraphcodeError, match=r"'large' extra: pip install -U duckdb"):
+        streamed(saved(map(IDS[ids], pair) for pair in arcs.tolist()), memory="2M")
+    assert counting.call_count < 5
+
+
+def test_options_that_cannot_work_are_refused_before_reading(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(gc.GraphcodeError, match="'dask' extra"):
+        gc.compress(tmp_path / "absent.gml", scheduler="unused")
+    with pytest.raises(gc.GraphcodeError, match="1 or more"):
+        gc.compress([(1, 2)], coder="rows", jobs=0)
+
+
+@pytest.fixture
+def short_head(monkeypatch):
+    monkeypatch.setattr(compress, "inspect", partial(compress.inspect, head=9000))
+    monkeypatch.setattr(text, "_CHUNK", 3000)
+
+
+def _table(titles, early, late=None):
+    rows = [*[early] * 1200, *[late or early] * 300]
+    return titles + "".join(row.format(n % 50, n % 47, n % 3) for n, row in enumerate(rows))
+
+
+@pytest.mark.usefixtures("short_head")
+@pytest.mark.parametrize(
+    ("content", "streams"),
+    [
+        (_table("source,target,note\n", '{},{},"a\n1,2,b\nc{}"\n'), True),
+        (_table("source,target,note\n", "{},{},x\n", '{},{},"' + "1,2,b\n" * 40 + '"\n'), False),
+        (_table("source,target,note\n", "{},{},x\n", "{},{},\xe9\n"), False),
+        (_table("Source,Target,Type\n", "{},{},Undirected\n", "{},{},Directed\n"), False),
+        (_table("source,target\n7,\n", "{},{}.0\n"), True),
+        (_table("source,target,weight\n", "{2},1,\n{2},1,-{2}.5\n"), True),
+    ],
+    ids=["quotes", "late quotes", "encoding", "type", "floats", "ties"],
+)
+def test_later_rows_mean_what_they_do_in_the_whole_file(content, streams, tmp_path):
+    (path := tmp_path / "e.csv").write_bytes(content.encode("latin-1"))
+    result = gc.compress(path, coder="rows", keep="all")
+    assert (result.data, result.order is None) == (whole(path).data, streams)
+
+
+def test_weights_that_stay_text_are_told(saved, caplog):
+    streamed(saved([[1, 2, "0,5"], [2, 3, "1,5"]], "e.csv", ";", "from;to;weight\n"), keep="all")
+    assert "'weight' is kept as text" in caplog.text
+
+
+def test_files_that_are_passed_over_are_named(saved, tmp_path, caplog):
+    for name in "a.txt", "b.txt", "licenses.txt":
+        saved([[1, 2], [2, 3]], f"parts/{name}")
+    saved([], "parts/_SUCCESS")
+    streamed(tmp_path / "parts")
+    assert "by their names: licenses.txt." in caplog.text
+
+
+def test_parquet_parts_must_agree_in_their_columns(tmp_path):
+    times = pd.to_datetime(["2020-01-01", "2021-01-01"])
+    frame = pd.DataFrame({"source": [1, 2], "target": [2, 3], "seen": times.as_unit("ms")})
+    frame.to_parquet(tmp_path / "a.parquet")
+    for other, cause in (
+        (frame.assign(seen=times.as_unit("us")), "Give it one type"),
+        (frame.assign(weight=1), "'weight' is in only one"),
+    ):
+        other.to_parquet(tmp_path / "b.parquet")
+        with pytest.raises(gc.GraphcodeError, match=cause):
+            streamed(tmp_path, keep="all")
+
+
+def test_odd_names_are_written_to_come_back_or_refused(tmp_path):
+    pairs = [("source", "target"), ("target", "a\xa0b\nc")]
+    graph = gc.decompress(data := gc.compress(pairs, coder="rows", keep="all").data)
+    assert gc.decompress(data, tmp_path / "e.csv") is None
+    assert gc.decompress(whole(tmp_path / "e.csv").data).same_as(graph)
+    with pytest.raises(gc.GraphcodeError, match="The name '' cannot be written"):
+        gc.decompress(
+            gc.compress([("", "a")], coder="rows", keep="all").data, tmp_path / "e.parquet"
+        )
+
+
+def test_a_list_of_files_is_judged_by_all(arcs, saved):
+    with pytest.raises(gc.GraphcodeError, match="whole would need about"):
+        gc.compress([saved(arcs[:200], "a.txt"), saved(arcs, "b.txt")], memory="2M")
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_named_pipe_is_said_to_be_read_whole(tmp_path, caplog):
+    os.mkfifo(pipe := tmp_path / "e.txt")
+    threading.Thread(target=pipe.write_text, args=["1 2\n2 3\n"], daemon=True).start()
+    assert gc.compress(pipe, coder="rows").edges == 2
+    assert "give it as standard input" in caplog.text
 
 
 @pytest.mark.parametrize(

@@ -50,11 +50,15 @@ class Input(NamedTuple):
         return self.path != _STANDARD_INPUT
 
     def start(self, encoding: str | None) -> Source:
-        """Its first whole lines."""
-        is_all = self.size == len(self.head)
-        return Source(
-            self.name, self.head[: None if is_all else self.head.rfind(b"\n") + 1], encoding
-        )
+        """Its first whole lines, without a last row that is cut off within a quote."""
+        if self.size == len(self.head):
+            return Source(self.name, self.head, encoding)
+        lines = self.head[: self.head.rfind(b"\n") + 1]
+        stop, quotes = len(lines), lines.count(b'"')
+        while quotes % 2 and stop > len(lines) // 2:
+            start = lines.rfind(b"\n", 0, stop - 1) + 1
+            stop, quotes = start, quotes - lines.count(b'"', start, stop)
+        return Source(self.name, lines if quotes % 2 else lines[:stop], encoding)
 
     def format(self, choice: PluginChoice | None, encoding: str | None) -> Format:
         if choice is not None:

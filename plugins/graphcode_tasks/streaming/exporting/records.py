@@ -68,8 +68,9 @@ def write_records(
 def _sample(archive: Archive) -> Graph:
     """A small graph that a format heads as it would the whole."""
     header = archive.header
-    if header.names in ("text", "digits"):
-        return graph_of(header, no_records(header), 1, ["name"])
+    if header.name_blocks and header.names != "integer":
+        name = archive.index.first_names[0] and "name"  # an empty one is for the format to refuse
+        return graph_of(header, no_records(header), 1, [name])
     if header.name_blocks or header.columns or not header.blocks:
         return graph_of(header, no_records(header), 0, None)
     edges = read_records(header, [archive.block(0)])

@@ -80,7 +80,7 @@ class ParquetReader:
         raise NotStreamable("With --exact, only a sorted list in text is streamed.")
 
     def _check_alike(self, types: dict[str, str]) -> None:
-        """Values are stored by the first file's types, so another unit of time would change them."""
+        """Values get the first file's types, so another unit of time would change them."""
         if odd := sorted(types.keys() ^ self._types.keys()):
             raise GraphcodeError(
                 f"The column {odd[0]!r} is in only one of this file and {self._paths[0]}. "
