@@ -1,5 +1,6 @@
 import gzip
 import io
+import sys
 
 import numpy as np
 import openpyxl
@@ -256,3 +257,10 @@ def test_a_third_partys_reader(read):
     pd.testing.assert_frame_equal(read(TABLE.to_json(), reader=Json())[0], TABLE)
     with pytest.raises(GraphcodeError, match="table reader 'json' failed"):
         read(CSV, reader=Json())
+
+
+def test_a_missing_extra_is_named(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyreadstat", None)
+    (tmp_path / "survey.sav").write_bytes(b"$FL2")
+    with pytest.raises(GraphcodeError, match="'stats' extra: pip install pyreadstat"):
+        read_table(tmp_path / "survey.sav")

@@ -112,6 +112,10 @@ def test_probabilities_of_an_earlier_run_are_pointed_out(chain, tmp_path):
     assert "earlier run: probabilities.csv, near_misses.csv" in notices[-1]
 
 
+def test_too_few_halves_are_pointed_out(chain):
+    assert "too narrow" in select(chain(), bootstrap=2).notices[-1]
+
+
 def test_an_interval_is_that_of_scipy(chain):
     frame = chain(100, "ab")
     [edge] = select(frame).networks[0].edges

@@ -18,6 +18,7 @@ from graphcode_tasks.select.stability import edge_stability
 
 _NEAR_MISS = 0.2
 _FEW_PAIRS = 10
+_FEWEST_HALVES = 39  # the range of K draws holds one more with chance (K - 1) / (K + 1)
 _FISHER_ROWS = 3  # the variance of Fisher's z is one over the rows less this
 _WHY_COMPLETE = (
     "Every pair is joined: no sparser graph describes the table as well. Hidden common causes "
@@ -69,6 +70,8 @@ def analyse(
             notices.append(_WHY_COMPLETE)
         for message in model.notices + notices:
             notice(message if group is None else f"Group {titled(table.group, group)}: {message}")
+    if 0 < bootstrap < _FEWEST_HALVES and any(network.edges for network in networks):
+        notice("So few halves give intervals that are too narrow for 95%. Use --bootstrap 100.")
     return Analysis(networks, comparison, recorded)
 
 
