@@ -10,7 +10,7 @@ from graphcode_core import registry
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.files.output import FilePath
-from graphcode_core.files.packing import COMPRESSORS, inner_name, is_note
+from graphcode_core.files.packing import COMPRESSORS, is_note, unpacked_name
 from graphcode_core.files.source import Source, read_bytes, read_files
 from graphcode_core.protocols.formats import Format, Match
 from graphcode_core.wording import listed
@@ -30,7 +30,7 @@ class _Beside:
         if (data := self.content(name)) is None:
             return None
         self.given.add(name)
-        return Source(posixpath.basename(inner_name(name)), data, self.encoding)
+        return Source(posixpath.basename(unpacked_name(name)), data, self.encoding)
 
 
 def formats_that(method: str) -> list[Format]:
@@ -66,7 +66,7 @@ def open_sources(path: FilePath, given: list[Format], encoding: str | None) -> l
     if os.fspath(path) != "-" and os.path.isdir(path):  # noqa: PTH112 (Path raises on long names)
         path = _main_file(Path(path), given or formats_that("read"))
         beside = sorted(file.name for file in path.parent.iterdir() if file != path)
-        others = tuple(inner_name(name) for name in beside if not is_note(name))
+        others = tuple(unpacked_name(name) for name in beside if not is_note(name))
     files = {
         posixpath.normpath(name) if name else "": data for name, data in read_files(path).items()
     }
@@ -137,7 +137,7 @@ def _member(name: str, files: dict[str, bytes], encoding: str | None) -> Source:
     folder, base = posixpath.split(name)
 
     def in_archive(other: str) -> bytes | None:
-        return files.get(posixpath.normpath(posixpath.join(folder, inner_name(other))))
+        return files.get(posixpath.normpath(posixpath.join(folder, unpacked_name(other))))
 
     within = f"{folder}/" if folder else ""
     upward = "../" * within.count("/")

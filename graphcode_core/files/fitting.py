@@ -4,6 +4,7 @@ import numpy as np
 
 from graphcode_core.feedback import notice
 from graphcode_core.graph import Column, Graph
+from graphcode_core.graph.exports import distinct_names
 from graphcode_core.graph.words import MODE_COLUMN
 from graphcode_core.protocols.formats import Format
 from graphcode_core.wording import listed
@@ -53,7 +54,7 @@ class Fitter:
 
     def _without_modes(self, graph: Graph, holds: frozenset[str]) -> Graph:
         assert graph.modes is not None
-        names, columns = graph.distinct_names(), dict(graph.vertex_columns)
+        names, columns = distinct_names(graph), dict(graph.vertex_columns)
         if names != graph.vertex_names():
             if "names" in holds:
                 notice("The two modes share names, so each name was given its mode, as in 2:name.")

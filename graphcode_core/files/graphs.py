@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from fnmatch import fnmatch
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from graphcode_core import registry
@@ -18,12 +18,15 @@ from graphcode_core.files.packing import COMPRESSORS, compressing
 from graphcode_core.files.source import shown
 from graphcode_core.graph import Graph
 from graphcode_core.graph.words import FILE_COLUMN, Keep, keep_words
-from graphcode_core.protocols.formats import Format, Pieces
+from graphcode_core.protocols.formats import Format
 from graphcode_core.registry import PluginChoice
+
+_Files = dict[str, Iterable[str | bytes] | None]
 
 _DEFAULT_EXTENSION = ".txt"
 _FOLDER_EXTENSION = ".graphml"
 _LONGEST_STEM = 60  # characters, of up to four bytes each
+_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|(com|lpt)[0-9¹²³])(\.|$)")  # on Windows, in any folder
 
 
 def read(
@@ -76,8 +79,8 @@ def write(
 
     Args:
         graphs: a `Graph`, or a sequence of them.
-        path: a file, compressed if it ends in .gz, .bz2 or .xz, or "-" for standard output.
-            A folder, which exists or ends in "/", gets one file for each graph.
+        path: a file, compressed if it ends in .gz, .bz2, .xz or .zst, or "-" for standard
+            output. A folder, which exists or ends in "/", gets one file for each graph.
         format: a name or `{name: {option: value}}`. By default the extension tells, and the
             files of a folder are GraphML.
         force: whether to replace existing files.
@@ -123,7 +126,7 @@ def writer_for(path: FilePath, format: PluginChoice | None = None) -> Format:
     """The format in which `write` would save `path`."""
     extension, compression = (_FOLDER_EXTENSION, "") if _is_folder(path) else _suffixes(path)
     if ".zip" in (extension, compression):
-        raise GraphcodeError(f"Cannot write the zip archive {path}. Use .gz, .bz2 or .xz.")
+        raise GraphcodeError(f"Cannot write the zip archive {path}. Use .gz, .bz2, .xz or .zst.")
     if format is not None:
         return _able_to("write", format)
     wanted = extension or _DEFAULT_EXTENSION
@@ -187,7 +190,9 @@ def _check_members(members: list[Graph], writer: Format, in_folder: bool) -> Non
         raise GraphcodeError("There is no graph to write.")
     for member in members:
         if not isinstance(member, Graph):
-            raise GraphcodeError(f"Give a Graph or a list of them, not {type(member).__name__}.")
+            kind = f"{type(member).__module__.partition('.')[0]}.{type(member).__name__}"
+            kind = kind.removeprefix("builtins.")
+            raise GraphcodeError(f"Give a graphcode_core.Graph or a list of them, not {kind}.")
     if len(members) > 1 and not in_folder and "collections" not in writer.holds:
         raise GraphcodeError(
             f"The {writer.name} format holds one graph, and there are {len(members):,}. For a "
@@ -206,7 +211,7 @@ def _spans_folder(writer: Format) -> bool:
 
 
 def _is_main_file(name: str, plugin: Format) -> bool:
-    return _spans_folder(plugin) and fnmatch(name, plugin.main_file or "")
+    return _spans_folder(plugin) and fnmatchcase(name, plugin.main_file or "")
 
 
 def _folder_and_name(path: FilePath, writer: Format) -> tuple[Path, str]:
@@ -220,7 +225,7 @@ def _folder_and_name(path: FilePath, writer: Format) -> tuple[Path, str]:
     return target.parent, target.name.removeprefix(before).removesuffix(after)
 
 
-def _member_files(members: list[Graph], fitter: Fitter) -> dict[str, Pieces | None]:
+def _member_files(members: list[Graph], fitter: Fitter) -> _Files:
     """One file for each graph, named after the file it came from, or its name, or its number."""
 
     def content(graph: Graph) -> Iterator[str | bytes]:
@@ -229,7 +234,8 @@ def _member_files(members: list[Graph], fitter: Fitter) -> dict[str, Pieces | No
         yield from fitter.writer.write(fitted, fitter.extension)
 
     stems = list(map(_stem, members))
-    if not all(stems) or len({stem.casefold() for stem in stems}) < len(stems):
+    usable = {stem.casefold() for stem in stems if stem and not _DEVICE.match(stem)}
+    if len(usable) < len(stems):
         width = len(str(len(members)))
         stems = [f"{number:0{width}}-{stem}".rstrip("-") for number, stem in enumerate(stems, 1)]
     named = zip(stems, members, strict=True)
@@ -243,7 +249,7 @@ def _stem(graph: Graph) -> str:
     return re.sub(r"[^\w.+-]+", "_", text)[:_LONGEST_STEM].strip("._-")
 
 
-def _save_all(folder: Path, files: dict[str, Pieces | None], force: bool) -> None:
+def _save_all(folder: Path, files: _Files, force: bool) -> None:
     if os.path.isfile(folder):  # noqa: PTH113 (Path raises on long names)
         raise GraphcodeError(f"{folder} is a file. Name a folder.")
     for name, pieces in files.items():

@@ -34,7 +34,7 @@ _BLOCK = 1 << 24
 
 
 def compressing(file: BinaryIO, path: FilePath) -> AbstractContextManager[Any]:
-    """A stream into `file` that is compressed as the suffix of `path` says, if it says so."""
+    """A context with a stream into `file`, compressed if `path` ends in .gz, .bz2, .xz or .zst."""
     suffix = Path(os.fspath(path).lower()).suffix
     if suffix == ".gz":  # without a name or a time, so that equal content gives equal files
         return gzip.GzipFile("", "wb", 6, file, mtime=0)
@@ -47,9 +47,9 @@ def compressor_of(start: bytes) -> Any:
     return COMPRESSORS.get(next(found, ""))
 
 
-def inner_name(name: str) -> str:
-    """A name without the suffix of a compressor."""
-    return re.sub(r"(?i)\.(gz|gzip|bz2|xz|zst|zstd)$", "", name)
+def unpacked_name(path: FilePath) -> str:
+    """A path without the suffix of a compressor, in any case: "a/b.csv" for "a/b.csv.gz"."""
+    return re.sub(r"(?i)\.(gz|gzip|bz2|xz|zst|zstd)$", "", os.fspath(path))
 
 
 def is_note(name: str) -> bool:
@@ -70,7 +70,7 @@ def peeled(name: str, data: bytes) -> tuple[str, bytes]:
     for _ in range(MAX_LAYERS + 1):
         if (compressor := compressor_of(data)) is None:
             return name, data
-        name, data = inner_name(name), _decompressed(data, compressor)
+        name, data = unpacked_name(name), _decompressed(data, compressor)
     raise _too_deep()
 
 

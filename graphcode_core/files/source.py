@@ -98,14 +98,19 @@ def read_content(path: FilePath) -> tuple[str, bytes, bool]:
 def open_unpacked(file: io.BufferedReader, name: str) -> Iterator[tuple[str, IO[bytes]]]:
     """The name and a stream of what an open file of any size holds: itself, unless it is packed.
 
-    Of archives, only a zip with one data file can be streamed.
+    It is a context. Of archives, only a zip with one data file can be streamed. Damage raises
+    `DamagedFileError` when it is reached.
+
+    Args:
+        file: open for reading bytes.
+        name: the file's own, of which the suffix of a compressor is taken off.
     """
     stream = file
     with ExitStack() as stack:
         for _ in range(packing.MAX_LAYERS):
             start = stream.peek(_HEAD)
             if compressor := packing.compressor_of(start):
-                name, inner = packing.inner_name(name), compressor.open(stream)
+                name, inner = packing.unpacked_name(name), compressor.open(stream)
             elif packing.is_zip(start) and stream.seekable():
                 name, inner = _only_member(stream)
             elif packing.is_zip(start) or packing.is_tar(start):

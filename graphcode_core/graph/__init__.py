@@ -8,16 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from graphcode_core.errors import GraphcodeError
 from graphcode_core.graph import exports
 from graphcode_core.graph.checks import check_length, checked_columns, checked_names, checked_pairs
 from graphcode_core.graph.columns import Column, Columns
 from graphcode_core.graph.records import (
     Pairs,
-    Sides,
     distinct_rows,
     has_repeats,
     lower_first,
-    sides_of,
     simplified,
     sorted_rows,
 )
@@ -51,7 +50,7 @@ class Graph:
         graph_columns: by name, each with one value.
         end_columns: for an edge table, the names of its two columns of ends, source first, and
             their places among all its columns. Otherwise empty.
-        lost: all that the source had and this value does not hold.
+        lost: all that the source had and this value does not hold, in more detail than `dropped`.
 
     Examples:
         >>> graph = gc.Graph(3, [(1, 0), (0, 1), (1, 2)], names=list("abc"), directed=True)
@@ -154,21 +153,14 @@ class Graph:
         """The name of each vertex, which is its number if it has no other."""
         return list(range(self.vertices)) if self.names is None else self.names.tolist()
 
-    def distinct_names(self) -> list[Any]:
-        """`vertex_names`, each after its mode as in "2:name" if the two modes share any."""
-        names = self.vertex_names()
-        if self.modes is None or len(set(names)) == len(names):
-            return names
-        return [f"{1 + mode}:{name}" for mode, name in zip(self.modes.tolist(), names, strict=True)]
-
-    def sides(self) -> Sides | None:
-        """The records as rows and columns, if each leads from the first mode to the second."""
-        return None if self.modes is None else sides_of(self.records, self.modes, self.directed)
-
     def replace(self, **parts: Any) -> "Graph":
         """The same structure with other parts, named as for `Graph`. Nothing is sorted or merged.
 
         New `records` must join just the pairs that `edges` and `loops` do.
+
+        Examples:
+            >>> gc.Graph(2, [(0, 1)]).replace(names=["a", "b"]).vertex_names()
+            ['a', 'b']
         """
         if unknown := parts.keys() - _PARTS:
             raise TypeError(f"A graph has no part {min(unknown)!r} to replace.")
@@ -180,10 +172,18 @@ class Graph:
         """The graph whose vertex i is this one's `order[i]`. Records stay in their rows.
 
         Names move with their vertices, and a graph without names stays without.
+
+        Examples:
+            >>> graph = gc.Graph(3, [(0, 1)], names=list("abc")).renumbered([2, 0, 1])
+            >>> graph.vertex_names(), graph.edges.tolist()
+            (['c', 'a', 'b'], [[1, 2]])
         """
         old = np.asarray(order, np.int64)
-        new = np.empty(self.vertices, np.int32)
-        new[old] = np.arange(self.vertices)
+        new = np.full(self.vertices, -1, np.int32)
+        if old.shape == new.shape and ((old >= 0) & (old < self.vertices)).all():
+            new[old] = np.arange(self.vertices)
+        if old.shape != new.shape or (new < 0).any():
+            raise GraphcodeError(f"The order must have each of the {self.vertices} vertices once.")
         return Graph(self.vertices, new[self.pairs()]).replace(
             records=new[self.records] if self._records is not None or self.edge_columns else None,
             names=None if self.names is None else self.names[old],
@@ -198,7 +198,11 @@ class Graph:
         )
 
     def with_rows(self, rows: Any) -> "Graph":
-        """The graph with its records taken from `rows`, which must leave every pair joined."""
+        """The graph with its records reordered, repeated or thinned by an index array or a mask.
+
+        The structure stays, so every edge and loop must keep a record. To remove edges, build
+        another `Graph`.
+        """
         return self.replace(
             records=self.records[rows], edge_columns=_taken(self.edge_columns, rows)
         )
@@ -218,7 +222,12 @@ class Graph:
         return graph
 
     def same_as(self, other: "Graph") -> bool:
-        """Whether the two agree vertex for vertex, and hold the same records in any order."""
+        """Whether the two agree vertex for vertex, and hold the same records in any order.
+
+        Examples:
+            >>> gc.Graph(3, [(0, 1), (1, 2)]).same_as(gc.Graph(3, [(2, 1), (1, 0)]))
+            True
+        """
         if any(getattr(self, part) != getattr(other, part) for part in _FLAGS):
             return False
         if not (_same_array(self.names, other.names) and _same_array(self.modes, other.modes)):
@@ -232,6 +241,11 @@ class Graph:
         """The graph with only what the words of `keep` ask for. The rest is added to `lost`.
 
         Modes count as attributes, and also as names if only they tell two vertices apart.
+
+        Examples:
+            >>> graph = gc.Graph(2, [(1, 0)], directed=True, edge_columns={"weight": [0.5]})
+            >>> graph.keeping("names,weights").lost
+            ('directions',)
         """
         words = keep_words(keep)
         attributes = "attributes" in words
@@ -284,7 +298,13 @@ class Graph:
         return exports.to_igraph(self)
 
     def to_pandas(self) -> Any:
-        """A data frame with a row for each record: the names of its ends, and its values."""
+        """A data frame with a row for each record: the names of its ends, and its values.
+
+        Examples:
+            >>> gc.Graph(2, [(0, 1)], names=["a", "b"], edge_columns={"km": [7]}).to_pandas()
+              source target  km
+            0      a      b   7
+        """
         return exports.to_pandas(self)
 
     def _set(self, **parts: Any) -> None:

@@ -12,7 +12,6 @@ from graphcode_core.feedback import notice
 from graphcode_core.graph import Graph
 from graphcode_core.graph.building import reduced_graph
 from graphcode_core.graph.columns import Column
-from graphcode_core.graph.frames import column_of
 from graphcode_core.graph.numbering import number_ids
 from graphcode_core.graph.words import IMAGINARY_COLUMN, Keep, keep_words
 from graphcode_core.limits import check_limit
@@ -41,6 +40,12 @@ def array_graph(array: Any, keep: Keep = None, directed: bool | None = None, **p
         keep: as for `build_graph`.
         directed: as for `build_graph`, if the array holds edges.
         parts: `dropped` and columns as for `Graph`, and for a matrix `names`.
+
+    Examples:
+        >>> import numpy as np
+        >>> from graphcode_core.protocols.formats import array_graph
+        >>> array_graph(np.array([[0, 2, 0], [2, 0, 0], [0, 0, 0]]), keep="all")
+        <Graph: 3 vertices, 1 edges, 0 loops, 1 columns>
     """
     words = keep_words(keep) | {"names"}
     if not isinstance(array, np.ndarray):
@@ -86,9 +91,11 @@ def from_edges(edges: Sequence[Any], words: frozenset[str]) -> Graph:
     return _from_ends(ends, words, "directions" in words, edge_columns=columns, dropped=dropped)
 
 
-def from_frame(frame: Any, words: frozenset[str], source: Any = None, target: Any = None) -> Graph:
+def from_frame(
+    frame: Any, words: frozenset[str], source: Any, target: Any, two_mode: bool | None
+) -> Graph:
     """The graph of an edge table, or of a matrix whose rows are named like its columns."""
-    if source is None and target is None and _is_adjacency(frame):
+    if source is None and target is None and not two_mode and _is_adjacency(frame):
         return _from_matrix(frame.to_numpy(), words, names=frame.index.tolist())
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
@@ -103,7 +110,7 @@ def from_frame(frame: Any, words: frozenset[str], source: Any = None, target: An
     for place, title in enumerate(titles):
         is_weight = title.lower() == "weight"
         if place not in places and ("weights" if is_weight else "attributes") in words:
-            column = column_of(frame.iloc[:, place])
+            column = Column.from_values(frame.iloc[:, place])
             columns[title] = column.as_weight() if is_weight else column
         elif place not in places:
             dropped.append("weights" if is_weight else "attributes")
@@ -111,7 +118,8 @@ def from_frame(frame: Any, words: frozenset[str], source: Any = None, target: An
     return _from_ends(
         ends.to_numpy() if alike else ends.astype(object).to_numpy(),
         words,
-        None,
+        False if two_mode else None,
+        two_mode=bool(two_mode),
         edge_columns=columns,
         dropped=dropped,
         end_columns={titles[place]: place for place in places},
@@ -157,13 +165,24 @@ def _place(titles: list[str], given: Any, default: int) -> int:
 
 
 def _from_ends(
-    ends: NDArray[Any], words: frozenset[str], directed: bool | None, **parts: Any
+    ends: NDArray[Any],
+    words: frozenset[str],
+    directed: bool | None,
+    two_mode: bool = False,
+    **parts: Any,
 ) -> Graph:
     if ends.dtype.kind == "f":
         if not ((abs(ends) < 2**53) & (ends == ends.round())).all():
             raise GraphcodeError("The edge array holds a vertex that is not a whole number.")
         ends = ends.astype(np.int64)
-    numbers, names = number_ids(ends.ravel()) if ends.dtype.kind in "iu" else _number_objects(ends)
+    number = number_ids if ends.dtype.kind in "iu" else _number_objects
+    if two_mode:
+        (rows, first), (columns, second) = map(number, ends.T)
+        numbers = np.column_stack([rows.astype(np.int64), columns.astype(np.int64) + len(first)])
+        names: Any = [*first, *second]
+        parts["modes"] = np.arange(len(names)) >= len(first)
+    else:
+        numbers, names = number(ends.ravel())
     return reduced_graph(
         len(names), numbers.reshape(-1, 2), words, directed=directed, names=names, **parts
     )
@@ -195,14 +214,14 @@ def _from_matrix(
         parts["modes"] = np.arange(vertices) >= height
     weighted = bool((values != 1).any())
     if weighted and "weights" in words:
-        parts["edge_columns"] = weight_columns(values)
+        parts["edge_columns"] = _weight_columns(values)
     dropped = [*["weights"] * (weighted and "weights" not in words), *dropped]
     return reduced_graph(
         vertices, pairs, words, directed=height == width, mirrored=True, dropped=dropped, **parts
     )
 
 
-def weight_columns(values: NDArray[Any]) -> dict[str, Column]:
+def _weight_columns(values: NDArray[Any]) -> dict[str, Column]:
     """The edge columns of a matrix's values: "weight", and for complex ones also "imaginary"."""
     parts = {"weight": values.real}
     if values.dtype.kind == "c":

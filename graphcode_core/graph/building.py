@@ -71,6 +71,12 @@ def build_graph(
         vertex_columns: each with one value for each of `vertices`.
         graph_columns: each with one value.
         end_columns: as in `Graph`.
+
+    Examples:
+        >>> from graphcode_core.protocols.formats import build_graph
+        >>> graph = build_graph(["30", "4", "4", "7"], directed=True)
+        >>> graph.vertex_names(), graph.edges.tolist(), graph.lost
+        ([4, 7, 30], [[0, 1], [0, 2]], ('directions',))
     """
     words, dropped = keep_words(keep), list(dropped)
     if two_mode:

@@ -1,6 +1,6 @@
 """Checking the parts of a graph, and giving them their standard types."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,10 @@ def checked_columns(columns: Mapping[str, Any] | None, length: int) -> Columns:
     for name, values in (columns or {}).items():
         if not isinstance(name, str):
             raise GraphcodeError(f"The attribute {name!r:.40} is not named by text. Rename it.")
+        if isinstance(values, str) or not isinstance(values, Column | Iterable):
+            raise GraphcodeError(
+                f"Give the values of {name!r:.40} as a list, even if there is one."
+            )
         checked[name] = values if isinstance(values, Column) else Column.from_values(values)
         check_length(f"values of {name!r:.40}", checked[name], length)
     return checked

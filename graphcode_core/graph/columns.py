@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from graphcode_core.errors import GraphcodeError
-from graphcode_core.graph.literals import from_literal, to_literal
+from graphcode_core.graph.literals import decimal_text, from_literal, to_literal
 
 Kind: TypeAlias = Literal["integer", "float", "decimal", "boolean", "text", "mixed"]
 
@@ -87,7 +87,20 @@ class Column:
 
     @classmethod
     def from_values(cls, values: Iterable[Any], absent: Any = None) -> "Column":
-        """The column of a NumPy array or of Python values, where `absent` marks a missing one."""
+        """The column of a NumPy array, a pandas series or Python values.
+
+        `absent` marks a missing one among Python values. Those of several types, and lists, tuples
+        and dicts, make a mixed column.
+
+        Examples:
+            >>> gc.Column.from_values([3, None, 5])
+            <Column: 3 of integer, 1 missing>
+        """
+        is_array = isinstance(values, np.ndarray)
+        if hasattr(values, "iloc") or (is_array and np.asarray(values).dtype.kind in "mM"):
+            from graphcode_core.graph.frames import column_of
+
+            return column_of(values)
         if isinstance(values, np.ndarray) and values.dtype.kind in _KIND_OF_DTYPE:
             kind = _KIND_OF_DTYPE[values.dtype.kind]
             if values.ndim == 1 and (kind != "integer" or values.max(initial=0) < 2**63):
@@ -180,9 +193,15 @@ class Column:
 
     def texts(self) -> list[str | None]:
         """The values as text, with None for a missing one. Mixed values are written as JSON."""
-        spell = to_literal if self.kind == "mixed" else str
+        spell: Any = {"mixed": to_literal, "decimal": decimal_text}.get(self.kind, str)
         absent = object()
         return [None if item is absent else spell(item) for item in self.tolist(absent)]
+
+    def to_pandas(self) -> Any:
+        """The values as a series. Integers and booleans with gaps get a type that allows them."""
+        from graphcode_core.graph.frames import series_of
+
+        return series_of(self)
 
     def ranks(self) -> NDArray[np.int64]:
         """Numbers that are equal where values are identical: 0 if missing, and else from 1."""

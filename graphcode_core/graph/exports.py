@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.errors import GraphcodeError
+from graphcode_core.feedback import notice
 from graphcode_core.graph.columns import ID_DTYPE, Column
-from graphcode_core.graph.frames import series_of
 from graphcode_core.graph.words import IMAGINARY_COLUMN, KEY_COLUMN, MODE_COLUMN
 
 if TYPE_CHECKING:
@@ -20,9 +20,11 @@ _ABSENT = object()
 def to_scipy(graph: "Graph") -> Any:
     from scipy.sparse import csr_array
 
-    entries, values = graph.records, _entry_values(graph)
-    if (sides := graph.sides()) is not None:
-        return csr_array((values, tuple(sides.entries.T)), shape=sides.shape)
+    entries, values, modes = graph.records, _entry_values(graph), graph.modes
+    if modes is not None and (modes[across := _oriented(graph)] == (False, True)).all():
+        places = np.where(modes, modes.cumsum(), (~modes).cumsum()) - 1
+        shape = np.count_nonzero(~modes), np.count_nonzero(modes)
+        return csr_array((values, tuple(places[across].T)), shape=shape)
     if not graph.directed:
         mirrored = entries[:, 0] != entries[:, 1]
         entries = np.concatenate([entries[mirrored, ::-1], entries])
@@ -34,10 +36,12 @@ def to_networkx(graph: "Graph") -> Any:
     import networkx
 
     result = getattr(networkx, "Multi" * graph.repeats + "Di" * graph.directed + "Graph")()
-    names = graph.distinct_names()
+    names = distinct_names(graph)
     of_vertices = _rows(_with_modes(graph, MODE_COLUMN, "integer"), graph.vertices)
     result.graph.update(*_rows(graph.graph_columns, 1))
     result.add_nodes_from(names)
+    if len(result) < len(names):
+        notice("Some vertices share a name, and are one node in NetworkX. Rename them.")
     for name, attributes in zip(names, of_vertices, strict=True):
         result.nodes[name].update(attributes)
     records = graph.records.tolist()
@@ -74,18 +78,32 @@ def to_pandas(graph: "Graph") -> Any:
     import pandas
 
     table = pandas.DataFrame(
-        {name: series_of(column) for name, column in graph.edge_columns.items()},
+        {name: column.to_pandas() for name, column in graph.edge_columns.items()},
         pandas.RangeIndex(len(graph.records)),
     )
     names = np.arange(graph.vertices) if graph.names is None else graph.names
-    records = graph.records
-    if graph.modes is not None and not graph.directed:
-        records = np.where(graph.modes[records[:, :1]], records[:, ::-1], records)
+    records = _oriented(graph)
     places = graph.end_columns or {"source": 0, "target": 1}
     for (name, place), ends in sorted(zip(places.items(), records.T, strict=True), key=_place):
         series = pandas.Series(names[ends]).infer_objects()
         table.insert(min(place, table.shape[1]), name, series, allow_duplicates=True)
     return table
+
+
+def distinct_names(graph: "Graph") -> list[Any]:
+    """The vertex names, each after its mode as in "2:name" if the two modes share any."""
+    names = graph.vertex_names()
+    if graph.modes is None or len(set(names)) == len(names):
+        return names
+    return [f"{1 + mode}:{name}" for mode, name in zip(graph.modes.tolist(), names, strict=True)]
+
+
+def _oriented(graph: "Graph") -> NDArray[np.int32]:
+    """The records, turned to start in the first mode unless they have a direction."""
+    records = graph.records
+    if graph.modes is None or graph.directed:
+        return records
+    return np.where(graph.modes[records[:, :1]], records[:, ::-1], records)
 
 
 def _place(end: tuple[tuple[str, int], Any]) -> int:

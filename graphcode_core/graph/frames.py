@@ -13,20 +13,23 @@ _CATEGORY = "category"  # followed by its order and its values, unless they are 
 _NULLABLE = {"integer": "Int64", "boolean": "boolean"}
 
 
-def column_of(series: Any) -> Column:
+def column_of(values: Any) -> Column:
     """The values of a series, with its type in `Column.dtype` if their kind does not tell it."""
     import pandas
 
+    series = pandas.Series(values)
     dtype = series.dtype
     if isinstance(dtype, np.dtype) and dtype.kind in "biuf":
         column = Column.from_values(series.to_numpy())
         return replace(column, dtype=dtype.name) if column.kind == "mixed" else column
     if isinstance(dtype, pandas.CategoricalDtype):
         codes = series.cat.codes.to_numpy()
-        values = Column.from_values(dtype.categories.tolist()).take(codes[codes >= 0])
-        usual = not dtype.ordered and dtype == pandas.Series(values.tolist(), dtype=_CATEGORY).dtype
+        present = Column.from_values(dtype.categories.tolist()).take(codes[codes >= 0])
+        usual = (
+            not dtype.ordered and dtype == pandas.Series(present.tolist(), dtype=_CATEGORY).dtype
+        )
         detail = "" if usual else to_literal([dtype.ordered, dtype.categories.tolist()])
-        column = values.spread(np.flatnonzero(codes >= 0), len(codes))
+        column = present.spread(np.flatnonzero(codes >= 0), len(codes))
         return replace(column, dtype=_CATEGORY + detail)
     if hasattr(series.array, "asi8") and dtype.kind in "mM":
         return Column("integer", series.array.asi8, series.isna().to_numpy(), str(dtype))
@@ -39,7 +42,7 @@ def column_of(series: Any) -> Column:
 
 
 def series_of(column: Column) -> Any:
-    """The inverse of `column_of`. Integers and booleans with gaps get a type that allows them."""
+    """The inverse of `column_of`."""
     import pandas
 
     if column.is_time:

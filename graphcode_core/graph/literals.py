@@ -48,6 +48,11 @@ def from_literal(text: str) -> Any:
         raise ValueError(str(error)) from None
 
 
+def decimal_text(value: Decimal) -> str:
+    """`str`, whatever the decimal context says of capitals."""
+    return str(value).replace("e", "E")
+
+
 def _tagged(value: Any) -> Any:
     match value:
         case np.generic() if value.dtype.kind in "biufc" and value.dtype.char not in "gG":
@@ -76,7 +81,7 @@ def _tagged(value: Any) -> Any:
 def _tagged_scalar(value: Any) -> Any:
     match value:
         case Decimal():
-            return {"$decimal": str(value)}
+            return {"$decimal": decimal_text(value)}
         case bytes():
             return {"$bytes": value.hex()}
         case complex():

@@ -1,7 +1,6 @@
 """Sorting and merging edge records, which are rows of two vertex numbers."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,22 +9,6 @@ from graphcode_core.graph.columns import Column
 from graphcode_core.graph.sorting import sorted_keys
 
 Pairs = NDArray[np.int32]
-
-
-class Sides(NamedTuple):
-    """The matrix of a two-mode graph: its size, and the row and column of each record."""
-
-    shape: tuple[int, int]
-    entries: NDArray[np.int64]
-
-
-def sides_of(pairs: Pairs, modes: NDArray[np.bool_], directed: bool) -> Sides | None:
-    if not directed:
-        pairs = np.where(modes[pairs[:, :1]], pairs[:, ::-1], pairs)
-    if (modes[pairs] != (False, True)).any():
-        return None
-    places = np.where(modes, modes.cumsum(), (~modes).cumsum()) - 1
-    return Sides((int(np.count_nonzero(~modes)), int(np.count_nonzero(modes))), places[pairs])
 
 
 def lower_first(pairs: Pairs) -> Pairs:

@@ -11,7 +11,7 @@ import numpy as np
 from graphcode_core import registry
 from graphcode_core.errors import GraphcodeError, suggest
 from graphcode_core.files.graphs import read
-from graphcode_core.files.packing import COMPRESSORS
+from graphcode_core.files.packing import unpacked_name
 from graphcode_core.graph import Graph
 from graphcode_core.graph.arrays import array_graph, from_edges, from_frame, is_edge
 from graphcode_core.graph.libraries import from_igraph, from_networkx, from_networkx_edges
@@ -51,7 +51,10 @@ def load(
         loaded = load(item, format, encoding, words)
         if isinstance(loaded, Graph) and is_path(item) and "attributes" in words and source[1:]:
             loaded = loaded.replace(
-                graph_columns={FILE_COLUMN: [_stem(item)], **loaded.graph_columns}
+                graph_columns={
+                    FILE_COLUMN: [Path(unpacked_name(item)).stem],
+                    **loaded.graph_columns,
+                }
             )
         graphs += as_list(loaded)
     return graphs
@@ -59,11 +62,6 @@ def load(
 
 def as_list(loaded: Graph | list[Graph]) -> list[Graph]:
     return [loaded] if isinstance(loaded, Graph) else loaded
-
-
-def _stem(path: Any) -> str:
-    file = Path(path)
-    return Path(file.stem).stem if file.suffix.lower() in COMPRESSORS else file.stem
 
 
 def _is_a(value: Any, module: str, name: str) -> bool:
@@ -84,8 +82,8 @@ def _convert(source: Any, words: frozenset[str], format: PluginChoice | None) ->
         return from_igraph(source, words)
     if _is_a(source, "pandas", "DataFrame"):
         options = None if format is None else registry.resolve("format", format)
-        ends = (getattr(options, end, None) for end in ("source", "target"))
-        return from_frame(source, words, *ends)
+        given = (getattr(options, name, None) for name in ("source", "target", "two_mode"))
+        return from_frame(source, words, *given)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
         if source.shape[0] != source.shape[-1] and "attributes" not in words:
             raise GraphcodeError(

@@ -8,23 +8,6 @@ from graphcode_core.errors import GraphcodeError, suggest
 Keep: TypeAlias = str | Iterable[str] | None
 
 KEEP_WORDS = ("names", "directions", "repeats", "weights", "attributes")
-KEPT_BY = {
-    "names": "names",
-    "directions": "directions",
-    "order of ends": "directions",
-    "repeated edges": "repeats",
-    "weights": "weights",
-    "default weights": "weights",
-    "attributes": "attributes",
-    "default values": "attributes",
-    "descriptions": "attributes",
-    "graph attributes": "attributes",
-    "ids": "attributes",
-    "labels": "attributes",
-    "modes": "attributes",
-    "nesting": "attributes",
-    "relations": "attributes",
-}
 # `Graph.lost` has these, and `Graph.dropped`, on which programs branch, does not.
 DETAILS = (
     "order of ends",

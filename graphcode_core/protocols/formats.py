@@ -7,10 +7,9 @@ from typing import ClassVar
 
 from graphcode_core.files.source import Source
 from graphcode_core.graph import Column, Graph
-from graphcode_core.graph.arrays import array_graph, weight_columns
+from graphcode_core.graph.arrays import array_graph
 from graphcode_core.graph.building import build_graph
 from graphcode_core.graph.columns import ID_DTYPE
-from graphcode_core.graph.frames import column_of, series_of
 from graphcode_core.graph.words import IMAGINARY_COLUMN, KEY_COLUMN
 from graphcode_core.protocols.plugin import Plugin
 
@@ -20,16 +19,10 @@ __all__ = [
     "KEY_COLUMN",
     "Format",
     "Match",
-    "Pieces",
     "Source",
     "array_graph",
     "build_graph",
-    "column_of",
-    "series_of",
-    "weight_columns",
 ]
-
-Pieces = Iterable[str | bytes]
 
 
 class Match(IntEnum):
@@ -90,7 +83,7 @@ class Format(Plugin):
         """
         return True
 
-    def write(self, graph: Graph, extension: str) -> Pieces:
+    def write(self, graph: Graph, extension: str) -> Iterable[str | bytes]:
         """The file's content in pieces, of which text is saved as UTF-8.
 
         `extension` is that of the output, or empty. The graph has only the directions, repeats,
@@ -100,12 +93,14 @@ class Format(Plugin):
         """
         raise NotImplementedError
 
-    def write_collection(self, graphs: Iterable[Graph], extension: str) -> Pieces:
+    def write_collection(self, graphs: Iterable[Graph], extension: str) -> Iterable[str | bytes]:
         """The content of one file with several graphs: by default, one after another."""
         for graph in graphs:
             yield from self.write(graph, extension)
 
-    def write_files(self, graphs: list[Graph], name: str) -> dict[str, Pieces | None]:
+    def write_files(
+        self, graphs: list[Graph], name: str
+    ) -> dict[str, Iterable[str | bytes] | None]:
         """Instead of `write`, for a format that spans a folder: the content of each file.
 
         `name` is that of the collection. None stands for a file that must not be there.

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from graphcode_core.protocols import Column, Graph, GraphcodeError, notice
 from graphcode_core.protocols.formats import IMAGINARY_COLUMN, Format, array_graph
-from graphcode_formats._writing import is_complete
+from graphcode_formats._writing import is_complete, mode_sizes
 
 _WIDEST = 1000  # columns that are made of one array
 
@@ -26,18 +26,15 @@ class MatrixFormat(Format):
     )
 
     def can_hold(self, graph: Graph, extension: str) -> Iterable[str]:
-        sides = graph.sides()
-        lacks = {"modes"} if sides is None or sides.shape[0] == sides.shape[1] else set()
+        sizes = mode_sizes(graph)
+        lacks = {"modes"} if sizes is None or sizes[0] == sizes[1] else set()
         if is_complex(graph):
             return {*self.holds, "edge attributes"} - lacks
         weights = graph.edge_columns.get(graph.weight_name or "")
         numbers = None if weights is None else weights.as_numbers()
-        # An entry of zero is no edge.
-        return (
-            {*self.holds}
-            - lacks
-            - (set() if numbers is None or numbers.values.all() else {"weights"})
-        )
+        if numbers is not None and not numbers.values.all():  # an entry of zero is no edge
+            lacks.add("weights")
+        return {*self.holds} - lacks
 
     def can_hold_column(self, owner: str, name: str, column: Column, extension: str) -> bool:
         return column.is_weight and column.kind != "decimal"

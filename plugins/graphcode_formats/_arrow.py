@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 
 from graphcode_core.protocols import Column, Graph, GraphcodeError, check_limit
-from graphcode_core.protocols.formats import Source, column_of, series_of
+from graphcode_core.protocols.formats import Source
 from graphcode_formats._tables.edges import edges_of
+from graphcode_formats._tables.ends import PANDAS_INDEX
 from graphcode_formats._tables.format import TableFormat
 from graphcode_formats._tables.table import Table, TypedTable
 from graphcode_formats._tables.writing import edge_table
 from graphcode_formats._writing import name_texts
 
 _NOTES = b"graphcode"  # the key in a schema's metadata for what Arrow has no word for
-_PANDAS_INDEX = "__index_level_0__"
 
 
 class ArrowTable(TypedTable):
@@ -24,8 +24,9 @@ class ArrowTable(TypedTable):
 
     def __init__(self, table: Any) -> None:
         check_limit("edges", table.num_rows)
-        names = ["" if name == _PANDAS_INDEX else name for name in table.column_names]
-        kept = [(name, array) for name, array in zip(names, table.columns, strict=True) if name]
+        named = zip(table.column_names, table.columns, strict=True)
+        kept = [(name, array) for name, array in named if name and not _numbers_rows(name, array)]
+        kept.sort(key=lambda column: column[0] != PANDAS_INDEX)  # first, as in the data frame
         self.notes = _notes(table.schema.metadata or {}, [name for name, _ in kept])
         noted = self.notes.get("columns", {})
         columns = [_restored(column_of_arrow(array), noted.get(name)) for name, array in kept]
@@ -83,7 +84,7 @@ def column_of_arrow(array: Any) -> Column:
     if types.is_string(kind) or types.is_large_string(kind) or types.is_string_view(kind):
         return Column("text", _strings(array), missing)
     if types.is_timestamp(kind) or types.is_duration(kind) or types.is_dictionary(kind):
-        return column_of(array.to_pandas())
+        return Column.from_values(array.to_pandas())
     values = array.to_pylist()
     return Column.from_values(
         [value and str(value) for value in values] if types.is_time(kind) else values
@@ -96,14 +97,16 @@ def arrow_of(column: Column) -> Any:
 
     if column.is_time or column.dtype.startswith("category"):
         with suppress(pyarrow.ArrowException):
-            return pyarrow.array(series_of(column))
+            return pyarrow.array(column.to_pandas())
     elif column.values.dtype != object:
         narrow = column.dtype.lower() in np.sctypeDict
         values = column.values.astype(column.dtype.lower()) if narrow else column.values
         return pyarrow.array(values, mask=column.missing)
     elif column.kind != "text":
         with suppress(pyarrow.ArrowException, OverflowError, TypeError, ValueError):
-            array = pyarrow.array(column.tolist())
+            items = column.tolist()
+            unsigned = {*map(type, items)} - {type(None)} == {int}  # too large for int64
+            array = pyarrow.array(items, pyarrow.uint64() if unsigned else None)
             if (
                 "struct<>" not in str(array.type)
                 and column_of_arrow(array).texts() == column.texts()
@@ -137,6 +140,10 @@ def arrow_table(graph: Graph) -> Any:
     }
     columns = table.ordered([names.take(end) for end in table.pairs.T], arrays)
     return pyarrow.table(columns, table.header, metadata={_NOTES: json.dumps(notes)})
+
+
+def _numbers_rows(name: str, array: Any) -> bool:
+    return name == PANDAS_INDEX and "int" in str(array.type).partition("<")[0]
 
 
 def _notes(metadata: dict[bytes, bytes], names: list[str]) -> dict[str, Any]:

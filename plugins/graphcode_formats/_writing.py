@@ -98,6 +98,16 @@ def pop_undirected(graph: Graph, columns: dict[str, Column]) -> Column | None:
     return columns.pop(UNDIRECTED_COLUMN) if mixed else None
 
 
+def mode_sizes(graph: Graph) -> tuple[int, int] | None:
+    """How many vertices each mode has, if every record leads from the first to the second."""
+    if graph.modes is None:
+        return None
+    starts, ends = graph.modes[graph.records].T
+    if (starts == ends).any() or (graph.directed and starts.any()):
+        return None
+    return int(np.count_nonzero(~graph.modes)), int(np.count_nonzero(graph.modes))
+
+
 def weights_of(graph: Graph) -> Column | None:
     return None if graph.weight_name is None else graph.edge_columns[graph.weight_name]
 

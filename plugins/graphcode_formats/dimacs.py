@@ -12,7 +12,14 @@ from graphcode_core.protocols.formats import Format, Source, build_graph
 from graphcode_formats._attributes import Attributes
 from graphcode_formats._checks import check_count, counts, excerpt
 from graphcode_formats._rows import is_count, lines
-from graphcode_formats._writing import field, formatted, is_complete, tell_left_out, weights_of
+from graphcode_formats._writing import (
+    field,
+    formatted,
+    is_complete,
+    mode_sizes,
+    tell_left_out,
+    weights_of,
+)
 
 _OF_VERTICES = {"n": ("value",), "v": ("x", "y", "z")}  # by the letter that starts the line
 _OF_FLOWS = ("low", "capacity", "cost")  # on the arcs of a problem "min"
@@ -47,7 +54,7 @@ class Dimacs(Format):
         if extension in (".col", ".clq"):
             return {*self.holds, "vertex attributes"} - {"directions"}
         if extension == ".gr":
-            plain = not (graph.directed or graph.edge_columns) and graph.sides() is not None
+            plain = not (graph.directed or graph.edge_columns) and mode_sizes(graph) is not None
             return (*self.holds, *["modes"] * plain)
         flows = all(name in graph.edge_columns for name in _OF_FLOWS)
         return (*self.holds, "vertex attributes", "graph attributes", *["edge attributes"] * flows)
@@ -71,9 +78,9 @@ class Dimacs(Format):
         kind, edge = ("sp", "a %d %d{}\n") if graph.directed else ("edge", "e %d %d{}\n")
         size = f"{graph.vertices}"
         if extension == ".gr" and not (graph.directed or values):
-            sides = graph.sides()
-            kind, edge = "ocr" if sides else "tw", "%d %d\n"
-            size = " ".join(map(str, sides.shape)) if sides else size
+            sizes = mode_sizes(graph)
+            kind, edge = "ocr" if sizes else "tw", "%d %d\n"
+            size = " ".join(map(str, sizes)) if sizes else size
         elif extension == ".gr" and not graph.directed:
             notice("A weighted .gr file holds only arcs, so each edge was written both ways.")
             both = np.concatenate(

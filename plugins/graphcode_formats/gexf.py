@@ -181,7 +181,8 @@ class _Elements:
         for name in filter(self.columns.__contains__, names):
             column = as_simple(name, self.columns[name])
             if column.is_numeric if name == "weight" else column.kind == "text":
-                del self.columns[name]
+                if name != "kind":  # which NetworkX reads only as an ordinary attribute
+                    del self.columns[name]
                 marks.append(field(column, f' {name}="', '"', _xml.spelled))
         return marks
 

@@ -9,6 +9,12 @@ from graphcode_formats import _json
 from graphcode_formats._rows import lines
 from graphcode_formats._tables.format import TableFormat, among_tables
 from graphcode_formats._tables.table import Table, TypedTable
+from graphcode_formats._tables.words import named_ends
+
+_NO_EDGES = (
+    "This JSON has neither a list of edges nor one on each line. Save the graph as "
+    "NetworkX's node_link_data does, or as pandas does with orient='records'."
+)
 
 
 class JsonLines(TableFormat):
@@ -42,6 +48,12 @@ def _records(text: str) -> Iterator[dict[str, Any] | list[Any]]:
         is_list = isinstance(document, list) and any(
             isinstance(one, dict | list) for one in document
         )
+        if (
+            isinstance(document, dict)
+            and not named_ends(list(document))
+            and any(isinstance(one, dict | list) for one in document.values())
+        ):
+            raise GraphcodeError(_NO_EDGES)
         found = (record for record in (document if is_list else [document]))
     for record in found:
         values = record.values() if isinstance(record, dict) else record
@@ -49,10 +61,7 @@ def _records(text: str) -> Iterator[dict[str, Any] | list[Any]]:
             isinstance(one, dict | list) for one in values
         )
         if nested or not isinstance(record, dict | list):
-            raise GraphcodeError(
-                "This JSON has neither a list of edges nor one on each line. Save the graph as "
-                "NetworkX's node_link_data does, or as pandas does with orient='records'."
-            )
+            raise GraphcodeError(_NO_EDGES)
         yield record
 
 

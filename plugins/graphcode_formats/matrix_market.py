@@ -10,13 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from graphcode_core.protocols import Column, Graph, GraphcodeError, check_limit, hookimpl, notice
-from graphcode_core.protocols.formats import (
-    IMAGINARY_COLUMN,
-    Format,
-    Source,
-    build_graph,
-    weight_columns,
-)
+from graphcode_core.protocols.formats import IMAGINARY_COLUMN, Format, Source, build_graph
 from graphcode_formats import _writing
 from graphcode_formats._arrays import is_complex
 from graphcode_formats._checks import check_count, counts, excerpt, number_columns, numbers
@@ -72,7 +66,7 @@ class MatrixMarket(Format):
         )
 
     def can_hold(self, graph: Graph, extension: str) -> Iterable[str]:
-        lacks = {"modes"} if graph.sides() is None else set()
+        lacks = {"modes"} if _writing.mode_sizes(graph) is None else set()
         return {*self.holds, *["edge attributes"] * is_complex(graph)} - lacks
 
     def can_hold_column(self, owner: str, name: str, column: Column, extension: str) -> bool:
@@ -82,12 +76,14 @@ class MatrixMarket(Format):
         values = list(graph.edge_columns.values())
         kind = ("pattern", "real", "complex")[len(values)]
         kind = "integer" if kind == "real" and values[0].kind == "integer" else kind
-        sides = graph.sides()
-        height, width = sides.shape if sides else (graph.vertices, graph.vertices)
-        symmetric = not (sides or graph.directed)
-        entries = sides.entries if sides else graph.records[:, :: -1 if symmetric else 1]
+        sizes = _writing.mode_sizes(graph)
+        height, width = sizes or (graph.vertices, graph.vertices)
+        symmetric = not (sizes or graph.directed)
+        entries = (
+            graph.records - (0, height) if sizes else graph.records[:, :: -1 if symmetric else 1]
+        )
         yield f"%%MatrixMarket matrix coordinate {kind} {'symmetric' if symmetric else 'general'}\n"
-        yield _TWO_MODES * bool(sides and height == width)
+        yield _TWO_MODES * bool(sizes and height == width)
         yield f"{height} {width} {len(entries)}\n"
         yield from _writing.formatted("%d %d{}\n", entries + 1, list(map(_writing.field, values)))
 
@@ -145,7 +141,7 @@ def _values(text: str, first: Row, words: list[str]) -> dict[str, Column]:
         ]
     named = {name: column.as_weight() for name, column in zip(weights, columns, strict=False)}
     others = enumerate(columns[len(weights) :], len(weights) + 3)
-    return named | {f"column {place}": column for place, column in others}
+    return named | {f"column{place}": column for place, column in others}
 
 
 def _cell(fields: list[str], place: int) -> str | None:
@@ -200,7 +196,9 @@ def _dense(source: Source, words: list[str], symmetric: bool) -> _Matrix:
     matrix = _Matrix(height, width, pairs + 1)
     weighted = (values[stored] != 1).any()
     if "weights" in source.keep and (weighted or "skew-symmetric" in words):
-        matrix.columns = weight_columns(values[stored])
+        matrix.columns = {"weight": Column.from_values(values.real[stored]).as_weight()}
+        if values.dtype.kind == "c":
+            matrix.columns[IMAGINARY_COLUMN] = Column.from_values(values.imag[stored]).as_weight()
     elif weighted:
         matrix.dropped.append("weights")
     return matrix

@@ -16,7 +16,7 @@ from graphcode_core.protocols import (
     listed,
     notice,
 )
-from graphcode_core.protocols.formats import Format, Match, Pieces, Source, build_graph
+from graphcode_core.protocols.formats import Format, Match, Source, build_graph
 from graphcode_formats._checks import counts, number_columns
 from graphcode_formats._rows import lines, rows
 from graphcode_formats._writing import field, formatted, is_complete, tell_left_out
@@ -76,7 +76,9 @@ class TuDataset(Format):
         numbers = column.as_numbers()
         return numbers is not None and is_complete(numbers)
 
-    def write_files(self, graphs: list[Graph], name: str) -> dict[str, Pieces | None]:
+    def write_files(
+        self, graphs: list[Graph], name: str
+    ) -> dict[str, Iterable[str | bytes] | None]:
         if not graphs[-1].vertices:
             raise GraphcodeError("A TUDataset cannot end with a graph without vertices. Remove it.")
         sizes = np.array([graph.vertices for graph in graphs])
@@ -87,7 +89,7 @@ class TuDataset(Format):
             [one.records + first for one, first in zip(arcs, firsts, strict=True)]
         )
         owners = np.arange(1, len(graphs) + 1).repeat(sizes)
-        files: dict[str, Pieces | None] = {
+        files: dict[str, Iterable[str | bytes] | None] = {
             name + _EDGES: formatted("%d, %d\n", pairs),
             name + _INDICATOR: formatted("%d\n", owners[:, None]),
         }

@@ -250,3 +250,50 @@ def test_konect_output_has_the_lines_of_that_format(tmp_path, notices):
     write(graph, tmp_path / "a.konect")
     assert (tmp_path / "a.konect").read_text() == "% asym positive\n% 2 4 4\n3 1 1 5\n3 1 1 6\n"
     assert "edge attributes (note)" in notices[0]
+
+
+FAMILIES = networkx.florentine_families_graph()
+MATRIX = networkx.to_pandas_adjacency(FAMILIES, dtype=int)
+
+
+@pytest.mark.parametrize("header", [True, False])
+@pytest.mark.parametrize("weight", [1, 7])
+def test_a_matrix_may_have_its_row_names_last(load, header, weight):
+    text = (MATRIX * weight).assign(name=MATRIX.index).to_csv(index=False, header=header)
+    assert named_edges(load(text, "a.csv")) == edge_set(FAMILIES.edges)
+
+
+@pytest.mark.parametrize("weight", [1, 7])
+def test_a_matrix_is_not_taken_for_a_table_of_edges(load, weight):
+    matrix = MATRIX * weight
+    for content in matrix.to_parquet(), matrix.to_json(orient="values"):
+        with pytest.raises(GraphcodeError, match="those of a matrix"):
+            load(content, "a")
+
+
+def test_sums_beside_a_matrix_draw_a_notice(load, notices):
+    load(",a,b,All\na,0,1,1\nb,1,0,1\nAll,1,1,2\n", "a.csv")
+    assert notices[0].endswith("'All' was read as a vertex. If it holds sums, remove it.")
+
+
+@pytest.mark.parametrize("method", ["to_csv", "to_parquet"])
+def test_an_index_without_a_name_is_not_passed_over(load, method):
+    frame = pandas.DataFrame({"friend": list("bcc"), "weight": [5, 6, 7]}, list("aab"))
+    assert named_edges(load(getattr(frame, method)(), "a")) == edge_set(["ab", "ac", "bc"])
+    frame = pandas.DataFrame({"source": [1, 2], "target": [2, 3]}, ["first", "second"])
+    [labels] = load(getattr(frame, method)(), "a", keep="all").edge_columns.values()
+    assert labels.tolist() == ["first", "second"]
+
+
+def test_a_json_tree_is_not_taken_for_one_edge(load):
+    with pytest.raises(GraphcodeError, match="neither a list of edges"):
+        load('{"id": "a", "children": [{"id": "b"}]}', "a.json")
+    edge = '{"source": "a", "target": "b", "tags": ["x"]}'
+    assert named_edges(load(edge, "a.jsonl")) == edge_set(["ab"])
+
+
+def test_large_unsigned_integers_stay_numbers_in_parquet(tmp_path):
+    counts = np.array([1, 2**64 - 1], np.uint64)
+    write(Graph(3, [(0, 1), (1, 2)], edge_columns={"n": counts}), tmp_path / "a.parquet")
+    assert pandas.read_parquet(tmp_path / "a.parquet")["n"].tolist() == counts.tolist()
+    assert read(tmp_path / "a.parquet", keep="all").edge_columns["n"].tolist() == counts.tolist()

@@ -6,15 +6,17 @@ from typing import NamedTuple
 
 from graphcode_core.protocols import GraphcodeError, notice
 from graphcode_formats._checks import excerpt
-from graphcode_formats._rows import is_count, is_counter
+from graphcode_formats._rows import is_count, is_counter, is_number
 from graphcode_formats._tables import evidence, words
 from graphcode_formats._tables.evidence import Profile
-from graphcode_formats._tables.table import Pair, Table
+from graphcode_formats._tables.table import Pair, Table, TypedTable
 
 FRACTION = re.compile(r"[-+]?[0-9]*[.,]0*[1-9][0-9]*([eE]-[0-9]+|[eE]\+?0+)?")
+PANDAS_INDEX = "__index_level_0__"  # what an index without a name is called in Parquet
 
 _DATE = re.compile(r"[0-9]{1,4}([-/.])[0-9]{1,2}\1[0-9]{2,4}([ T][0-9].*)?|[0-9]{1,2}:[0-9:.]{2,}")
 _ARROW = re.compile(r"<?[-=]+>?")
+_BITS = {"0", "1", "False", "True"}
 _MAX_CANDIDATES = 12
 _GLANCE = 1 << 14  # rows, spread over the table, that settle most files
 
@@ -67,6 +69,12 @@ class Judge:
         table = self.table
         candidates = _candidates(table)
         first, *rivals = _readings(table, candidates)
+        if _is_matrix(table, first):
+            raise GraphcodeError(
+                f"Rows such as {excerpt(table.sample[0])} seem to be those of a matrix. Save it as "
+                ".csv or .npy, with nothing but names beside its entries. If the rows are edges, "
+                f"name the columns of the ends, as in {self._option(first)}."
+            )
         if _is_vertex_table(table, first):
             raise GraphcodeError(
                 f"This seems to be a table of vertices, with the columns {excerpt(table.header)}. "
@@ -113,8 +121,13 @@ class Judge:
 
 def is_index(table: Table, index: int) -> bool:
     """Whether a column is the unnamed one in which pandas and R number the rows."""
-    unnamed = len(table.header) > 2 and table.header[0] in ("", "Unnamed: 0")
-    return index == 0 and unnamed
+    if index or len(table.header) < 3 or table.header[0] not in ("", "Unnamed: 0", PANDAS_INDEX):
+        return False
+    # Numbers recur where tables were joined. Names that recur are those of vertices.
+    names = [
+        cell for cell in table.first_cells(0) if not (is_number(cell) or _DATE.fullmatch(cell))
+    ]
+    return len({*names}) == len(names) or bool(words.named_ends(table.header))
 
 
 def _given(column: int | str, table: Table) -> int:
@@ -193,6 +206,22 @@ def _lists_neighbours(table: Table) -> bool:
     if is_count(start[0]) and len(set(start)) < len(start):
         return False
     return evidence.lists_neighbours([Profile(table.ids(index)) for index in range(table.width)])
+
+
+def _is_matrix(table: Table, ends: Pair) -> bool:
+    """Whether the ends are among columns of nothing but bits, or of a square with no diagonal."""
+    if table.width < 3 or len(table.sample) < 3:
+        return False
+    columns = dict(enumerate(zip(*table.sample, strict=True)))
+    bits = [index for index, cells in columns.items() if {*cells} <= _BITS]
+    if len(bits) > 3 and {*ends} <= {*bits}:
+        return True
+    if not isinstance(table, TypedTable):  # as text, it was offered to the matrix format
+        return False
+    entries = [cells for cells in columns.values() if all(map(is_number, cells))]
+    diagonal = {cells[place] for place, cells in enumerate(entries[: len(table.sample)])}
+    is_square = len(entries) == len(table.column(0))
+    return is_square and diagonal <= {"0", "0.0"}
 
 
 def _is_vertex_table(table: Table, columns: Pair) -> bool:

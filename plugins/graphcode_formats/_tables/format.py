@@ -12,6 +12,7 @@ from graphcode_formats._tables.building import table_graph, vertex_parts
 from graphcode_formats._tables.edges import Edges, edges_of
 from graphcode_formats._tables.ends import Ends, Judge
 from graphcode_formats._tables.table import Pair, Table, TypedTable
+from graphcode_formats._writing import mode_sizes
 
 _EDGES = re.compile(r"(?<![a-z])(edge|link|relationship)(?P<rest>s|_?list|(?=\.))(?![a-z])", re.I)
 
@@ -45,7 +46,7 @@ class TableFormat(Format):
         return self.graph(source, table, ends, edges_of(table, ends.columns))
 
     def can_hold(self, graph: Graph, extension: str) -> list[str]:
-        return [what for what in self.holds if what != "modes" or graph.sides() is not None]
+        return [what for what in self.holds if what != "modes" or mode_sizes(graph)]
 
     def find_ends(self, table: Table, declared: Pair | None = None) -> Ends:
         """The ends by the options, the header or the values. Doubt raises `GraphcodeError`.

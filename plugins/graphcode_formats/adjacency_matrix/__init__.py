@@ -15,6 +15,7 @@ from graphcode_formats._rows import Row, is_counter
 from graphcode_formats.adjacency_matrix.table import UNDEFINED, Table, find_table, is_matrix
 
 _REMEDY = "--format adjacency-matrix:bipartite=true"
+_MARGIN = re.compile(r"(?i)(grand )?totals?|all|sum")
 _AMPLE_LINES = 500  # to tell a matrix by, without decoding all of a long edge list
 
 
@@ -24,7 +25,7 @@ class AdjacencyMatrix(Format):
 
     Attributes:
         header: whether the first row names the columns.
-        row_names: whether the first column names the rows.
+        row_names: whether a column, the first or else the last, names the rows.
         bipartite: whether the rows and the columns are different vertices.
 
     An option that is None is inferred from the file.
@@ -52,6 +53,8 @@ class AdjacencyMatrix(Format):
         row_names, height, pairs, weights = _entries(table)
         _check_distinct(row_names, "row")
         _check_distinct(table.column_names, "column")
+        for name in filter(_MARGIN.fullmatch, row_names[-1:] + table.column_names[-1:]):
+            notice(f"{name!r} was read as a vertex. If it holds sums, remove it.")
         sides = row_names, table.column_names, height, table.width
         bipartite = _is_bipartite(*sides, pairs) if self.bipartite is None else self.bipartite
         if bipartite:

@@ -34,6 +34,8 @@ def find_table(text: str, header: bool | None, named_rows: bool | None) -> Table
     titles = []
     while len(sample) > 1 and _is_title(sample[0].fields, widest):
         titles.append(sample.pop(0))
+    if named_rows is not False and _has_names_last([row.fields for row in sample]):
+        named_rows, sample, body = True, list(map(_last_first, sample)), map(_last_first, body)
     first, *below = (row.fields for row in sample)
     longer_below = any(len(fields) > len(first) for fields in below)
     if header is None:
@@ -66,6 +68,28 @@ def is_matrix(table: Table) -> bool:
         return len(sample) > 2 or all_named
     sparse = 3 * sum(bool(_ZERO.fullmatch(field)) for field in entries) > len(entries)
     return _is_weighted_square(cells, table.width) or (sparse and (all_named or table.width > 8))
+
+
+def _has_names_last(sample: list[list[str]]) -> bool:
+    """Whether the rows end with their names, as when a column is added to a data frame."""
+    if len({*map(len, sample)}) > 1 or len(sample[0]) < 4:
+        return False
+    has_header = not all(map(_is_entry, sample[0][:-1]))
+    body = sample[has_header:]
+    names = {fields[-1] for fields in body}
+    if len(names) < max(len(body), 3) or not all(_is_entry(fields[0]) for fields in body):
+        return False
+    if has_header:
+        return names <= {*sample[0][:-1]}
+    if any(map(_is_entry, names)) or len(body) != min(len(body[0]) - 1, _SAMPLE):
+        return False
+    bits = all(_BIT.fullmatch(field) for fields in body for field in fields[:-1])
+    hollow = all(_ZERO.fullmatch(fields[place]) for place, fields in enumerate(body))
+    return bits or (hollow and len(body) > 3)
+
+
+def _last_first(row: Row) -> Row:
+    return row._replace(fields=[row.fields[-1], *row.fields[:-1]])
 
 
 def _names_ends(header: list[str]) -> bool:

@@ -17,6 +17,7 @@ from graphcode_formats._tables.evidence import Profile
 from graphcode_formats._tables.format import TableFormat, among_tables
 from graphcode_formats._tables.table import Table, TypedTable
 from graphcode_formats._tables.writing import EDGE_TABLE
+from graphcode_formats._writing import mode_sizes
 from graphcode_formats.edge_list import declarations, dialects, doubts
 from graphcode_formats.edge_list.cells import TextTable
 from graphcode_formats.edge_list.layout import Layout, find_layout, own_header
@@ -121,7 +122,7 @@ class EdgeList(TableFormat):
 
     def can_hold(self, graph: Graph, extension: str) -> list[str]:
         holds = dialects.HOLDS.get(self._dialect(extension), self.holds)
-        return [what for what in holds if what != "modes" or graph.sides() is not None]
+        return [what for what in holds if what != "modes" or mode_sizes(graph)]
 
     def can_hold_column(self, owner: str, name: str, column: Column, extension: str) -> bool:
         return self._dialect(extension) != ".konect" or dialects.fits_konect(name, column)

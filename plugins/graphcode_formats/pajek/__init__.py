@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from graphcode_core.protocols import Column, Graph, hookimpl
 from graphcode_core.protocols.formats import Format, Source
-from graphcode_formats._writing import WHOLE_GRAPH
+from graphcode_formats._writing import WHOLE_GRAPH, mode_sizes
 from graphcode_formats.pajek import reading, writing
 
 
@@ -30,11 +30,8 @@ class Pajek(Format):
         return graphs if len(graphs) > 1 else graphs[0]
 
     def can_hold(self, graph: Graph, extension: str) -> Iterable[str]:
-        two_mode = graph.modes is not None and 0 < graph.modes.sum() < graph.vertices
-        return (
-            *WHOLE_GRAPH,
-            *["modes"] * (two_mode and graph.replace(directed=False).sides() is not None),
-        )
+        sizes = mode_sizes(graph.replace(directed=False))
+        return (*WHOLE_GRAPH, "modes") if sizes and all(sizes) else WHOLE_GRAPH
 
     def can_hold_column(self, owner: str, name: str, column: Column, extension: str) -> bool:
         return writing.holds(owner, name, column, is_project=extension == ".paj")
