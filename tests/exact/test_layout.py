@@ -10,8 +10,10 @@ import pytest
 from graphcode_core.coding.channel import decoder, encoder, finish
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.jit import interpreted
+from graphcode_core.testing.watching import Watch
 from graphcode_sections.exact.guesses import guesses
 from graphcode_sections.exact.layout import rebuild
+from graphcode_sections.exact.order.choice import code_choice
 from graphcode_sections.exact.spelling import UNSPELLED, parse, spell
 from graphcode_sections.exact.stream import code_files
 from texts import ROWS, TEXTS, edited
@@ -55,6 +57,17 @@ def test_plain_python_gives_the_same_bytes():
         guess = next(guesses(files))
         assert coded(files, guess) == stream
         assert code_files(decoder(stream), {}, guess.graph().sorted()) == files
+
+
+def test_the_decoder_of_a_layout_uses_exact_arithmetic():
+    """The kit's sample goes to the general coder, and never gets here."""
+    files = {"": b"".join(b"%d %d\n" % (row * 7 % 11, row * 3 % 13) for row in range(14))}
+    guess, watch = next(guesses(files)), Watch()
+    stream, watch.decoding = coded(files, guess), True
+    with watch.running():
+        code_files(decoder(stream), {}, guess.graph().sorted())
+    assert watch.saw_decoding(code_choice) and watch.saw_decoding(spell)
+    assert not list(watch.inexact_uses())
 
 
 def test_numbers_inside_brackets_are_numbers():

@@ -4,6 +4,7 @@ To write missing ones: PYTHONPATH=tests python tests/exact/test_stored.py
 """
 
 import random
+import struct
 from pathlib import Path
 
 import pytest
@@ -31,6 +32,26 @@ def spelled(weight):
     return f"{weight:+.2E}", f"{weight + 1 / 3:.17g}", f"{weight * 2:.4f}".replace(".", ","), small
 
 
+def printed(value):
+    """In the forms and with the quirks that `spelled` lacks."""
+    single = struct.unpack("f", struct.pack("f", value / 7))[0]
+    return (
+        f"{value % 9 + 1:.1f}E{7 + int(value) % 4}" if value % 1 < 0.5 else f"{value % 9 + 1:.1f}",
+        f"{int(value):04}",
+        f"0.0000000{int(value)}1",
+        repr(single),
+        f"{value % 4:.3f}".removesuffix(".000"),
+        f"{value % 4 + value // 999:.4f}".replace("0.0000", "0"),
+        f"{value % 1 - 0.5:.3f}".replace("0.", "."),
+    )
+
+
+def by(key):
+    return {"g.txt": lines(sorted(FEW, key=key))}
+
+
+FEW = [(one, other, weight - 250) for one, other, weight in ROWS[:90]]
+TOWNS = [f"{'Zoë' if vertex % 3 else 'town'}{vertex * 7 % 61}" for vertex in range(61)]
 HUB = [(0, target % 150, 1.0) for target in range(300)]
 ORIGINALS = {
     "shuffled": {"g.txt": lines(shuffled(ROWS + HUB))},
@@ -47,11 +68,30 @@ ORIGINALS = {
         "./G_graph_indicator.txt": lines([vertex // 30 + 1] for vertex in range(60)),
         "./empty/": b"",
     },
+    "more-styles": {"g.txt": lines((*row[:2], *printed(row[2])) for row in ROWS[:90])},
+    "by-text": by(lambda row: (str(row[1]), str(row[0]))),
+    "by-higher-end": by(lambda row: (-max(row[:2]), min(row[:2]), row[0])),
+    "by-weight": by(lambda row: -row[2]),
+    "by-target-down": {"": lines(sorted(shuffled(FEW), key=lambda row: -row[1]))},
+    "many-columns": {
+        "": lines((*row[:2], *(row[2] * step + 1e4 for step in range(2, 10))) for row in ROWS)
+    },
+    "named": {"": lines((TOWNS[one], TOWNS[other]) for one, other, _ in ROWS)},
+    "declared": {
+        "g.gml": lines(("node [ id", f'"{town}"', "]") for town in TOWNS)
+        + lines(("edge [ source", f'"{TOWNS[a]}" target "{TOWNS[b]}"', "]") for a, b, _ in FEW)
+    },
+    "counted": {"": lines((*row[:2], number) for number, row in enumerate(FEW, 1000))},
+    "no-edges": {"": lines([row[2]] for row in ROWS)},
+    "wide": {
+        f"./{encoding}": ("\ufeff" + lines(ROWS[:rows]).decode()).encode(encoding)
+        for encoding, rows in [("utf-32-le", 1), ("utf-32-be", 2), ("utf-16-le", 90)]
+    },
     "prose": {"notes": b"It is no graph at all."},
     "lzma": {"zeros": bytes(200_000)},
     **{
         name: {name: TEXTS[name]}
-        for name in ("graph.graphml", "metis.graph", "utf-16.tsv", "left.txt")
+        for name in ("graph.graphml", "metis.graph", "utf-16.tsv", "left.txt", "right.txt")
     },
 }
 

@@ -123,6 +123,36 @@ def test_a_collection_and_a_model_learn_across_graphs():
         round_trip(graphs[0].replace(vertex_columns={"atom": atoms}), "attributes", model=model)
 
 
+def test_a_model_that_saw_names_repeated_serves_a_graph_without():
+    def labelled(labels):
+        return Graph(4, [(0, 1)], names=list("abcd"), vertex_columns={"label": list(labels)})
+
+    round_trip(labelled("xxxx"), model=train([labelled("abcx")], keep="all", coder="iid"))
+
+
+def test_an_attribute_called_weight_stays_one_beside_graphs_that_it_weighs():
+    columns = {"weight": [1], "value": Column("float", [0.5], is_weight=True)}
+    graphs = [Graph(2, [(0, 1)], edge_columns=each) for each in (columns, {"weight": [2]})]
+    back = decompress(compress(graphs, keep="all", coder="iid").data)
+    assert list(map(contents, back)) == list(map(contents, graphs))
+
+
+def test_numpys_scalars_count_as_pythons():
+    texts = list(np.array(["x", "y"]))
+    columns = {
+        texts[0]: Column("text", texts),
+        texts[1]: Column("float", [1, 2], None, "", np.True_),
+    }
+    graph = Graph(3, [(0, 1), (1, 2)], edge_columns=columns)
+    assert decompress(compress(graph, keep="all", coder="iid").data).same_as(graph)
+
+
+@pytest.mark.parametrize("keep", ["weights:edge=weight", "attributes:vertex=label"])
+def test_a_column_cannot_be_picked(keep):
+    with pytest.raises(GraphcodeError, match="cannot pick one"):
+        compress(random_graph(0, most_columns=1), keep=keep, coder="iid")
+
+
 def test_a_model_serves_other_graphs_of_every_kind():
     model = train([random_graph(0, most_columns=6)], keep="all", coder="iid")
     for seed in (0, 4):

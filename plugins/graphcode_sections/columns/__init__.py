@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.protocols import Graph, hookimpl
+from graphcode_core.protocols import Graph, GraphcodeError, hookimpl
 from graphcode_core.protocols.coders import Channel, encoder
 from graphcode_core.protocols.formats import KEY_COLUMN
 from graphcode_core.protocols.sections import Part, Section
@@ -25,15 +25,18 @@ class Weights(Section):
     """The weights of the edges.
 
     Attributes:
-        edge: the name of their column, which `plan` finds.
+        edge: the name of their column. `plan` sets it for the file, and a user cannot.
     """
 
     name, needs, stage, skippable = "weights", ("weights",), 60, True
     edge: str | None = None
 
     def plan(self, parts: Sequence[Part]) -> list[Section]:
+        _refuse_options(self.edge)
         weights = {source.weight_name for source in sources_of(parts)}
-        return [Weights(name) for name in _uncoded(parts, "edge_columns") if name in weights]
+        names = [name for name in _uncoded(parts, "edge_columns") if name in weights]
+        # A graph takes a column called "weight" for its weights, unless it has others already.
+        return [Weights(name) for name in sorted(names, key=lambda name: name == "weight")]
 
     def code(
         self, channel: Channel, parts: Sequence[Part], statistics: dict[str, Any]
@@ -46,8 +49,8 @@ class Attributes(Section):
     """The other columns of vertices, edges and graphs.
 
     Attributes:
-        vertex, edge: the name of the column, which `plan` finds. With neither it keeps the columns
-            of the graphs, and the names of an edge table's columns of ends.
+        vertex, edge: the name of the column. `plan` sets it for the file, and a user cannot. With
+            neither it keeps the graphs' columns, and the names of an edge table's columns of ends.
     """
 
     name, needs, stage, skippable = "attributes", ("attributes",), 70, True
@@ -71,6 +74,7 @@ class Attributes(Section):
         return None if first is None else np.argsort(symbolised(first)[1], kind="stable")
 
     def plan(self, parts: Sequence[Part]) -> list[Section]:
+        _refuse_options(self.vertex, self.edge)
         edges = _uncoded(parts, "edge_columns")
         planned = [Attributes(vertex=name) for name in _uncoded(parts, "vertex_columns")]
         planned += [Attributes(edge=name) for name in edges if name != KEY_COLUMN]
@@ -95,6 +99,11 @@ class Attributes(Section):
 @hookimpl
 def graphcode_section() -> list[Section]:
     return [Weights(), Attributes()]
+
+
+def _refuse_options(*names: str | None) -> None:
+    if any(name is not None for name in names):
+        raise GraphcodeError("it keeps all its columns, and cannot pick one. Leave out the option.")
 
 
 def _uncoded(parts: Sequence[Part], table: Table) -> list[str]:

@@ -142,7 +142,9 @@ def code_vertex_values(
 
 def _names_as(empty: Column, graphs: Sequence[Graph]) -> Column | None:
     if empty.kind == "text":
-        return Column("text", [str(name) for graph in graphs for name in graph.vertex_names()])
+        # How `str` prints the texts in a tuple depends on Python's version of Unicode.
+        given = (name for graph in graphs for name in graph.vertex_names())
+        return Column("text", [name if isinstance(name, str) else ascii(name) for name in given])
     names = [np.arange(graph.vertices) if graph.names is None else graph.names for graph in graphs]
     if empty.kind == "integer" and all(each.dtype != object for each in names):
         return Column("integer", np.concatenate(names))

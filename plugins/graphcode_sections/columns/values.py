@@ -59,7 +59,7 @@ class Rows(NamedTuple):
         else:
             memory = self.memory.about("symbols")
             code_symbols(channel, symbols, alphabet.prior, self.clues(self.helpers), memory)
-        require(self.echo is not None or not counts[ECHO])
+        require(self.echo is not None or not (symbols == ECHO).any())
         return alphabet.column(symbols, self.echo) if column is None else column
 
     def _code_alphabet(self, channel: Channel, column: Column | None) -> tuple[Alphabet, Int32s]:

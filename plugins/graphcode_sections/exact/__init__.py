@@ -23,9 +23,7 @@ class Exact(Section):
     name, stage = "exact", 1000
 
     _guess: Guess | None = field(default=None, repr=False)  # None for the general coder
-    _packed: bytes | None = field(
-        default=None, repr=False
-    )  # then the files as LZMA, if it is to go
+    _packed: bytes | None = field(default=None, repr=False)  # or the files as LZMA
 
     def plan(self, parts: Sequence[Part]) -> Sequence[Section]:
         return [self] if parts and parts[0].files else []

@@ -15,7 +15,8 @@ from graphcode_sections.mixing.text import TextModel
 
 MOST_MODELLED = 1 << 17  # bytes; the text model is some ten times slower than LZMA
 
-_AS_XZ = [{"id": lzma.FILTER_LZMA2, "preset": 9 | lzma.PRESET_EXTREME}]
+# A raw stream does not say how large its dictionary is, so that is not left to the preset.
+_AS_XZ = [{"id": lzma.FILTER_LZMA2, "preset": 9 | lzma.PRESET_EXTREME, "dict_size": 1 << 26}]
 _BLOCK = 1 << 17
 
 

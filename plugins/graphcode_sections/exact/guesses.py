@@ -42,9 +42,8 @@ def guesses(files: Mapping[str, bytes]) -> Iterator[Guess]:
     """Each gives the files back exactly. The likeliest to be short comes first."""
     texts, encodings = dict(files), {}
     for name, data in files.items():
-        for encoding in [WIDE_ENCODINGS[mark] for mark in WIDE_ENCODINGS if data.startswith(mark)][
-            :1
-        ]:
+        marked = (encoding for mark, encoding in WIDE_ENCODINGS.items() if data.startswith(mark))
+        if encoding := next(marked, None):
             with suppress(UnicodeError):
                 texts[name], encodings[name] = data.decode(encoding).encode(), encoding
     text = b"".join(texts.values())
