@@ -22,6 +22,7 @@ DISTRIBUTION = "graphcode-core"
 _VALID_NAME = re.compile(r"[a-z][a-z0-9_-]{0,63}")
 _RESERVED = {("coder", "auto"), ("coder", "best")}
 _registered: dict[tuple[str, str], Plugin] = {}
+loaded_third_parties: set[str] = set()
 
 
 @dataclasses.dataclass(frozen=True)
@@ -233,6 +234,7 @@ def _load(kind: str, name: str) -> Plugin:
         if _package(entry) != DISTRIBUTION:
             raise PluginError(f"{clash} Uninstall all but one.")
         notice(f"{clash} The built-in one is used.")
+    loaded_third_parties.update({_package(entry)} - {DISTRIBUTION})
     try:
         manager = pluggy.PluginManager("graphcode")
         manager.add_hookspecs(Hooks)

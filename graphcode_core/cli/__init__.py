@@ -1,7 +1,5 @@
 """The `graphcode` command. Its subcommands are the installed tasks."""
 
-import atexit
-import gc
 import io
 import logging
 import os
@@ -16,8 +14,6 @@ from graphcode_core import registry
 from graphcode_core.cli.commands import command
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import logger
-
-_OBJECTS_PER_COLLECTION = 400_000
 
 
 def application(wanted: Container[str]) -> typer.Typer:
@@ -42,9 +38,6 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that drafts are removed
     if isinstance(sys.stdout, io.TextIOWrapper):  # a code page may lack the letters of a name
         sys.stdout.reconfigure(errors="backslashreplace")
-    # Imports make many objects and no garbage, and searching them slows a short run.
-    gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    atexit.register(gc.freeze)
     try:
         words = [word for word in sys.argv[1:] if not word.startswith("-")]
         application(words[:1])(prog_name="graphcode")
