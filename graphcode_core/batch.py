@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from graphcode_core.errors import GraphcodeError
 from graphcode_core.feedback import collect_notices, notice
 from graphcode_core.files.output import check_output
-from graphcode_core.files.packing import COMPRESSORS
+from graphcode_core.files.packing import unpacked_name
 from graphcode_core.options import Argument, arguments
-from graphcode_core.parallel import parallel_map
+from graphcode_core.parallel import check_scheduler, parallel_map
 from graphcode_core.protocols.tasks import Jobs, Scheduler, Task
 
 SAMPLE = re.compile(r"(networkx|sklearn):(\w+)")
@@ -85,6 +85,7 @@ def perform(
     With several calls, one that fails is reported in its outcome and the rest complete. `at`
     gives the context in which an option is checked.
     """
+    check_scheduler(options.get("scheduler"))
     sources: list[Any] = inputs if inputs and each else [inputs]
     own = {argument.name: argument for argument in arguments(task.load())}
     spread = {
@@ -143,8 +144,8 @@ def _name_outputs(argument: Argument, calls: list[_Call], inputs: list[str]) -> 
 
 
 def _stem(source: str) -> str:
-    path = Path(sample[2] if (sample := SAMPLE.fullmatch(source)) else source)
-    return (path.with_suffix("") if path.suffix in (*COMPRESSORS, ".zip") else path).stem
+    name = sample[2] if (sample := SAMPLE.fullmatch(source)) else unpacked_name(source)
+    return Path(name.removesuffix(".zip")).stem
 
 
 def _call(task: Task, call: _Call) -> Outcome:

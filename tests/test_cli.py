@@ -186,3 +186,26 @@ def test_ctrl_c_stops_compiled_work_and_leaves_nothing(tmp_path):
             process.kill()
     assert process.returncode == 130 and "Traceback" not in errors
     assert {path.name for path in tmp_path.iterdir()} == {"in.col", "in.txt"}
+
+
+CARELESS_TASK = """
+from graphcode_core.protocols import hookimpl
+from graphcode_core.protocols.tasks import Task
+
+log = open("log.txt", "w")
+
+class Careless(Task):
+    name, inputs = "careless", "none"
+    function = staticmethod(lambda: log.write("never flushed"))
+
+graphcode_task = hookimpl(lambda: Careless())
+"""
+
+
+def test_a_file_that_a_third_party_leaves_open_is_written(graphcode, tmp_path):
+    (tmp_path / "careless.py").write_text(CARELESS_TASK)
+    (metadata := tmp_path / "careless-1.dist-info").mkdir()
+    (metadata / "METADATA").write_text("Name: careless\nVersion: 1\n")
+    (metadata / "entry_points.txt").write_text("[graphcode.task]\ncareless = careless\n")
+    graphcode("careless", PYTHONPATH=str(tmp_path))
+    assert (tmp_path / "log.txt").read_text() == "never flushed"

@@ -14,7 +14,7 @@ from graphcode_core.files.output import (
     is_standard_output,
     write_bytes,
 )
-from graphcode_core.files.packing import COMPRESSORS, compressing
+from graphcode_core.files.packing import COMPRESSORS, compressing, unpacked_name
 from graphcode_core.files.source import open_unpacked, read_bytes, read_content
 from graphcode_core.parallel import check_jobs, cluster, parallel_map
 from graphcode_core.protocols.plugin import Plugin, PluginChoice
@@ -30,7 +30,6 @@ __all__ = [
     "Scheduler",
     "Task",
     "atomic_write",
-    "check_jobs",
     "check_output",
     "cluster",
     "compressing",
@@ -45,6 +44,7 @@ __all__ = [
     "read_content",
     "resolve",
     "unpack",
+    "unpacked_name",
     "write_bytes",
 ]
 

@@ -116,6 +116,11 @@ def test_a_file_holds_any_number_of_sections():
     assert decompress(packed.data).vertices == 34
 
 
+def test_a_named_section_is_kept_beside_rows():
+    register(Stamp())
+    assert "stamp:number=7,copies=1" in compress(KARATE, keep="stamp:number=7", coder="rows").parts
+
+
 def test_sections_that_are_left_out_are_not_decoded():
     register(Stamp())
     container = unpack(compress(KARATE, keep="names,stamp").data)

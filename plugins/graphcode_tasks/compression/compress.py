@@ -105,9 +105,16 @@ def compress(
     packer = Packer(named_coder(coder, trained), trained, verify)
     keeping = to_keep([keep, *["names"] * labels])
     work = Work(memory, jobs, scheduler)
-    both_ends = getattr(getattr(packer.coder, "outer", None), "both_ends", False)
     request = Request(
-        packer.name, keeping.words, drop_loops, both_ends, verify, exact, format, encoding
+        packer.name,
+        keeping.words,
+        drop_loops=drop_loops,
+        both_ends=getattr(getattr(packer.coder, "outer", None), "both_ends", False),
+        verify=verify,
+        exact=exact,
+        format=format,
+        encoding=encoding,
+        names_sections=keeping.names_sections,
     )
     if streamed := stream_files(source, output, request, work, force):
         tell_lost(streamed.lost, keeping.words, streamed.dropped_loops)

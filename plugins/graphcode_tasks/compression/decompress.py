@@ -9,13 +9,13 @@ from typing import Annotated, Any, NamedTuple
 from graphcode_core.protocols import Graph, GraphcodeError, notice
 from graphcode_core.protocols.engine import check_destination, decode, keep_words, load_model, write
 from graphcode_core.protocols.tasks import (
-    COMPRESSORS,
     FilePath,
     Jobs,
     Option,
     Scheduler,
     check_output,
     inheriting,
+    unpacked_name,
 )
 from graphcode_tasks.compression.info import FileInfo, Stored, at_hand, describe, opened
 from graphcode_tasks.compression.options import Format, Memory, ModelFile
@@ -37,8 +37,7 @@ def _original_name(source: str) -> str:
         return "-"
     if not Path(source).stem or Path(source).suffix.lower() != ".gcz":
         raise GraphcodeError(f"{source} does not end in .gcz. Name the file to write with -o.")
-    name = Path(source).with_suffix("")
-    return str(name.with_suffix("") if name.suffix.lower() in COMPRESSORS else name)
+    return unpacked_name(Path(source).with_suffix(""))
 
 
 def decompress(

@@ -34,6 +34,7 @@ class Keeping(NamedTuple):
 
     words: frozenset[str]
     sections: list[Section]
+    names_sections: bool  # whether the user named any, beyond those that the words call for
 
 
 def to_keep(keep: Any) -> Keeping:
@@ -59,7 +60,7 @@ def to_keep(keep: Any) -> Keeping:
             and (section.name != "names" or "names" in words)
         ]
     sections = {section.name: section for section in own} | chosen
-    return Keeping(frozenset(words), list(sections.values()))
+    return Keeping(frozenset(words), list(sections.values()), bool(chosen))
 
 
 def tell_lost(lost: Sequence[str], words: frozenset[str], loops: int) -> None:

@@ -23,7 +23,6 @@ from graphcode_core.protocols import (
 from graphcode_core.protocols.engine import load
 from graphcode_core.protocols.formats import Match, Source
 from graphcode_core.protocols.tasks import (
-    COMPRESSORS,
     FilePath,
     PluginChoice,
     atomic_write,
@@ -33,6 +32,7 @@ from graphcode_core.protocols.tasks import (
     options_of,
     read_content,
     resolve,
+    unpacked_name,
 )
 
 Files = Mapping[str, bytes]
@@ -124,8 +124,7 @@ def _single_name(files: Files) -> str | None:
 
 
 def _extension(name: str) -> str:
-    path = PurePosixPath(name.lower())
-    return (PurePosixPath(path.stem) if path.suffix in COMPRESSORS else path).suffix
+    return PurePosixPath(unpacked_name(name).lower()).suffix
 
 
 def _read_folder(folder: Path) -> dict[str, bytes]:

@@ -42,12 +42,13 @@ def train(
     check_output(output, force, source)
     if coder in ("auto", "best"):
         raise GraphcodeError(f"A model belongs to one coder. Name one in place of '{coder}'.")
-    composition, (words, sections) = compose(coder), to_keep(keep)
-    loaded = as_list(load(source, format, encoding, words))
-    graphs = [graph.keeping(words) for graph in loaded if graph.vertices]
+    composition, keeping = compose(coder), to_keep(keep)
+    loaded = as_list(load(source, format, encoding, keeping.words))
+    graphs = [graph.keeping(keeping.words) for graph in loaded if graph.vertices]
     if not graphs:
         raise GraphcodeError("There is nothing to train on: no graph has a vertex.")
-    model = learn(graphs, composition, sections if words else ())
+    keeps_more = keeping.words or keeping.names_sections
+    model = learn(graphs, composition, keeping.sections if keeps_more else ())
     if output is not None:
         with inheriting(source):
             write_bytes(output, model.data, force)
