@@ -104,6 +104,15 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
             list(parallel_map(abs, [1], scheduler=address))
 
 
+@pytest.fixture
+def impatient(monkeypatch):
+    """Dask's client and workers try to reach a closed scheduler until these times are up."""
+    monkeypatch.setattr(parallel, "_CONNECT_SECONDS", 2)
+    with pytest.importorskip("dask.config").set({"distributed.comm.timeouts.connect": "2s"}):
+        yield
+
+
+@pytest.mark.usefixtures("impatient")
 def test_a_scheduler_that_is_lost_is_named():
     distributed = pytest.importorskip("distributed")
     with distributed.LocalCluster(
