@@ -6,6 +6,7 @@ import io
 import lzma
 import os
 import signal
+import subprocess
 import sys
 import tarfile
 import threading
@@ -18,7 +19,7 @@ import pandas as pd
 import pytest
 
 import graphcode_core as gc
-from graphcode_tasks.streaming import compress, parse_size, scratch
+from graphcode_tasks.streaming import compress, is_block_file, parse_size, scratch
 from graphcode_tasks.streaming.blocks import encoding
 from graphcode_tasks.streaming.importing import numbering, pipeline, text
 
@@ -278,8 +279,9 @@ def _table(titles, early, late=None):
         (_table("Source,Target,Type\n", "{},{},Undirected\n", "{},{},Directed\n"), False),
         (_table("source,target\n7,\n", "{},{}.0\n"), True),
         (_table("source,target,weight\n", "{2},1,\n{2},1,-{2}.5\n"), True),
+        (_table("source,target,,note\n", "{},{},,x\n", "{},{},{},x\n"), False),
     ],
-    ids=["quotes", "late quotes", "encoding", "type", "floats", "ties"],
+    ids=["quotes", "late quotes", "encoding", "type", "floats", "ties", "blank column"],
 )
 def test_later_rows_mean_what_they_do_in_the_whole_file(content, streams, tmp_path):
     (path := tmp_path / "e.csv").write_bytes(content.encode("latin-1"))
@@ -322,6 +324,19 @@ def test_odd_names_are_written_to_come_back_or_refused(tmp_path):
         gc.decompress(
             gc.compress([("", "a")], coder="rows", keep="all").data, tmp_path / "e.parquet"
         )
+
+
+def test_a_section_that_is_named_gets_an_ordinary_file(arcs, saved, caplog):
+    result = gc.compress(saved(arcs[:200]), coder="rows", keep="loops")
+    assert not is_block_file(result.data)
+    assert "a section that --keep names" in caplog.text
+
+
+def test_a_small_file_is_compressed_without_the_rest_of_streaming(saved):
+    script = "import sys, graphcode_core as gc; gc.compress(sys.argv[1]); print(*sys.modules)"
+    command = [sys.executable, "-c", script, str(saved([[1, 2], [2, 3]]))]
+    modules = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
+    assert [name for name in modules if "streaming" in name] == ["graphcode_tasks.streaming"]
 
 
 def test_a_list_of_files_is_judged_by_all(arcs, saved):

@@ -9,13 +9,13 @@ from graphcode_core.protocols import Graph, GraphcodeError
 from graphcode_core.protocols.engine import check_destination, keep_words, write, writer_for
 from graphcode_core.protocols.formats import Format
 from graphcode_core.protocols.tasks import (
-    COMPRESSORS,
     FilePath,
     PluginChoice,
     atomic_write,
     check_output,
     compressing,
     inheriting,
+    unpacked_name,
 )
 from graphcode_tasks.streaming import Work
 from graphcode_tasks.streaming.blocks.decoding import check_all
@@ -129,8 +129,7 @@ def _stream(
 
 
 def _extension(output: FilePath) -> str:
-    name = PurePath(str(output).lower())
-    return (PurePath(name.stem) if name.suffix in COMPRESSORS else name).suffix
+    return PurePath(unpacked_name(str(output))).suffix.lower()
 
 
 def _kept(header: Header) -> frozenset[str]:

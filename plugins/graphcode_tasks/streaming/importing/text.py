@@ -17,7 +17,7 @@ from graphcode_core.protocols import GraphcodeError, collect_notices, notice
 from graphcode_core.protocols.formats import Source
 from graphcode_formats._integers import integer_block
 from graphcode_formats._rows import COMMENT, SAMPLE
-from graphcode_formats._tables.edges import Edges, said_directed
+from graphcode_formats._tables.edges import Edges, holds_values, said_directed
 from graphcode_formats._tables.table import as_texts, is_text
 from graphcode_formats.edge_list import EdgeList, declarations, doubts
 from graphcode_formats.edge_list.cells import TextTable
@@ -95,6 +95,12 @@ class TextReader:
             places, self.columns, self.end_columns, self.dropped = kept_columns(table, ends, keep)
         if not table.layout.sample:
             raise NotStreamable("It has no edges near its start.")
+        for place in range(table.width if keep & {"weights", "attributes"} else 0):
+            if not (table.first_cells(place) or holds_values(table, place)):
+                raise NotStreamable(
+                    f"Column {place + 1} has no name, and no values near the start. "
+                    "Name it or remove it."
+                )
         self.columns = [column._replace(kind=None) for column in self.columns]
         layout = table.layout
         self._table, self._keep, self._is_closed = table, keep, True
