@@ -27,6 +27,7 @@ _END_NAMES = [
     ("subject", "object"),
 ]
 _ABSENT = object()
+_GLANCE = 200  # rows by which a matrix is told
 
 
 def array_graph(array: Any, keep: Keep = None, directed: bool | None = None, **parts: Any) -> Graph:
@@ -96,13 +97,15 @@ def from_frame(
 ) -> Graph:
     """The graph of an edge table, or of a matrix whose rows are named like its columns."""
     if source is None and target is None and not two_mode and _is_adjacency(frame):
-        return _from_matrix(frame.to_numpy(), words, names=frame.index.tolist())
-    if any(name is not None for name in frame.index.names):
+        square = frame.iloc[:, frame.columns.get_indexer(frame.index)]
+        return _from_matrix(square.to_numpy(), words, names=frame.index.tolist())
+    may_be_matrix = _may_be_matrix(frame)
+    if _has_data_in_index(frame):
         frame = frame.reset_index(allow_duplicates=True)
     titles = list(map(str, frame.columns))
     if len(titles) < 2 or len(set(titles)) < len(titles):
         raise GraphcodeError("An edge table needs two or more columns, each with its own name.")
-    places = _end_places(titles, source, target)
+    places = _end_places(titles, source, target, may_be_matrix)
     ends = frame.iloc[:, places]
     if (empty := ends.isna().any(axis=1).to_numpy()).any():
         raise GraphcodeError(f"Row {np.argmax(empty):,} lacks an end. Fill it in or remove it.")
@@ -131,11 +134,32 @@ def _has_data(edge: Any) -> bool:
 
 
 def _is_adjacency(frame: Any) -> bool:
+    if len(frame) != len(frame.columns) or len(frame) < 3 or not frame.columns.is_unique:
+        return False
     numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
-    return numeric and len(frame) > 2 and frame.index.tolist() == frame.columns.tolist()
+    return numeric and {*frame.index} == {*frame.columns}
 
 
-def _end_places(titles: list[str], source: Any, target: Any) -> list[int]:
+def _may_be_matrix(frame: Any) -> bool:
+    """Whether its numbers come of a pivot, or are all bits, or are a square with no diagonal."""
+    entries = frame.select_dtypes(["number", "bool"], "timedelta")
+    if min(entries.shape) < 3:
+        return False
+    pivoted = frame.columns.name is not None and entries.shape == frame.shape
+    start = entries.head(_GLANCE).to_numpy(float, na_value=0)
+    is_hollow = len(entries) == len(entries.columns) and not start.diagonal().any()
+    are_bits = len(frame.columns) - len(entries.columns) < 2 and np.isin(start, (0, 1)).all()
+    return bool(pivoted or is_hollow or are_bits)
+
+
+def _has_data_in_index(frame: Any) -> bool:
+    """Whether the index has a name, several levels, or names that recur, as vertices do."""
+    index = frame.index
+    recurs = index.dtype.kind == "O" and not index.is_unique
+    return bool(index.nlevels > 1 or index.name is not None or recurs)
+
+
+def _end_places(titles: list[str], source: Any, target: Any, may_be_matrix: bool) -> list[int]:
     if source is not None or target is not None:
         places = [_place(titles, given, default) for default, given in enumerate((source, target))]
         if places[0] == places[1]:
@@ -145,6 +169,11 @@ def _end_places(titles: list[str], source: Any, target: Any) -> list[int]:
     for pair in _END_NAMES:
         if set(pair) <= set(lowered):
             return [lowered.index(name) for name in pair]
+    if may_be_matrix:
+        raise GraphcodeError(
+            "The data frame seems to be a matrix. If so, name its rows like its columns, or give "
+            "it as a SciPy sparse array. If it holds edges, name their ends source and target."
+        )
     if len(titles) > 2:
         notice(
             f"The columns {listed(title[:40] for title in titles[:2])} were taken for the ends. "

@@ -96,8 +96,11 @@ class Column:
             >>> gc.Column.from_values([3, None, 5])
             <Column: 3 of integer, 1 missing>
         """
-        is_array = isinstance(values, np.ndarray)
-        if hasattr(values, "iloc") or (is_array and np.asarray(values).dtype.kind in "mM"):
+        if hasattr(values, "filled"):  # a masked array, whose list has None for its gaps
+            values, absent = values.tolist(), None  # type: ignore[attr-defined]
+        if hasattr(values, "iloc") or (
+            isinstance(values, np.ndarray) and values.dtype.kind in "mM"
+        ):
             from graphcode_core.graph.frames import column_of
 
             return column_of(values)

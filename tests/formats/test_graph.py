@@ -3,9 +3,11 @@
 import decimal
 
 import networkx
+import numpy as np
 import pandas
 import pytest
 
+from formats.named import edge_set, named_edges
 from graphcode_core import Column, Graph, GraphcodeError, write
 from graphcode_core.graph.sources import load
 
@@ -15,6 +17,27 @@ def test_a_data_frame_obeys_the_option_two_mode():
     graph = load(frame, "edge-list:two_mode=true", keep="all")
     assert (graph.vertex_names(), graph.modes.tolist()) == ([1, 2, 1, 5], [0, 0, 1, 1])
     assert graph.to_pandas().equals(frame)
+
+
+def test_a_matrix_in_a_data_frame_is_read_or_refused():
+    families = networkx.florentine_families_graph()
+    matrix = networkx.to_pandas_adjacency(families)
+    assert named_edges(load(matrix.sort_index())) == edge_set(families.edges)
+    pivot = (3 * matrix).iloc[:4].rename_axis(index="one", columns="other")
+    for frame in (3 * matrix).reset_index(), matrix.iloc[:4], pivot:
+        with pytest.raises(GraphcodeError, match="seems to be a matrix"):
+            load(frame)
+
+
+def test_the_ends_may_be_in_an_index_without_a_name():
+    frame = pandas.DataFrame({"a": list("aab"), "b": list("bcc"), "n": [5, 6, 7], "m": [8, 9, 9]})
+    for ends in ["a"], ["a", "b"]:
+        indexed = frame.set_index(ends).rename_axis([None] * len(ends))
+        assert named_edges(load(indexed)) == edge_set(["ab", "ac", "bc"])
+
+
+def test_masked_values_are_missing():
+    assert Column.from_values(np.ma.masked_array([1, 2], [False, True])).tolist() == [1, None]
 
 
 def test_a_series_keeps_its_type_and_its_gaps():
