@@ -35,6 +35,14 @@ class Argument(NamedTuple):
     def is_required(self) -> bool:
         return self.option.required or self.default is inspect.Parameter.empty
 
+    def check(self, value: Any) -> None:
+        """Refuse a bad value, or a bad item of a list, before any work is done."""
+        for item in value if self.item_type else [value]:
+            if self.option.check:
+                self.option.check(item)
+            elif self.option.kind:
+                registry.resolve(self.option.kind, item)
+
     @property
     def alternatives(self) -> list[Any]:
         """The types that it takes, or if it is a list that its items take, but for None."""

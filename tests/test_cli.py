@@ -209,3 +209,16 @@ def test_a_file_that_a_third_party_leaves_open_is_written(graphcode, tmp_path):
     (metadata / "entry_points.txt").write_text("[graphcode.task]\ncareless = careless\n")
     graphcode("careless", PYTHONPATH=str(tmp_path))
     assert (tmp_path / "log.txt").read_text() == "never flushed"
+
+
+@pytest.mark.parametrize(
+    ("option", "message"), [("--jobs 0", "1 or more"), ("--keep exact", "use --exact")]
+)
+def test_a_bad_option_is_one_error_for_all_inputs(graphcode, option, message):
+    errors = graphcode("compress", "in.txt", "other.txt", *option.split(), status=1).stderr
+    assert errors.count(message) == 1
+
+
+def test_the_file_of_the_present_folder_goes_beside_it(graphcode, tmp_path):
+    graphcode("compress", ".", "--exact")
+    assert tmp_path.with_name(f"{tmp_path.name}.gcz").is_file()

@@ -36,8 +36,11 @@ def command(task: Task) -> Callable[..., None]:
 
 def _invoke(task: Task, options: list[Argument], /, **given: Any) -> None:
     as_json, source_of = given["_json"], given["_context"].get_parameter_source
-    typed = [each.name for each in options if source_of(each.name).name != "DEFAULT"]
-    values = {name: given[name] for name in typed}
+    typed = [each for each in options if source_of(each.name).name != "DEFAULT"]
+    for argument in typed:
+        if argument.option.path is None:  # a file may be a pipe, which can be read only once
+            argument.check(given[argument.name])
+    values = {each.name: given[each.name] for each in typed}
     values |= {each.name: [] for each in options if given.get(f"no_{each.name}")}
     run = batch.perform(task, given.get("inputs"), values, each=task.inputs == "each")
     is_single = len(run.outcomes) == 1

@@ -16,6 +16,7 @@ from graphcode_core.errors import DamagedFileError, GraphcodeError
 from graphcode_core.files.output import FilePath
 from graphcode_core.files.source import read_bytes
 from graphcode_core.protocols.coders import Statistics
+from graphcode_core.wording import counted
 
 _MAGIC = b"GCM"
 _VERSION = 2
@@ -70,7 +71,7 @@ class Model:
         return {"coder": self.coder, "graphs": self.graphs, "hash": self.hash}
 
     def __str__(self) -> str:
-        return f"Model {self.hash}: {self.coder}, trained on {self.graphs:,} graphs"
+        return f"Model {self.hash}: {self.coder}, trained on {counted(self.graphs, 'graph')}"
 
 
 def learned_by_coder(model: Model | None) -> Statistics | None:

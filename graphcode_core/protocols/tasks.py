@@ -14,14 +14,13 @@ from graphcode_core.files.output import (
     is_standard_output,
     write_bytes,
 )
-from graphcode_core.files.packing import COMPRESSORS, compressing, unpacked_name
+from graphcode_core.files.packing import compressing, unpacked_name
 from graphcode_core.files.source import open_unpacked, read_bytes, read_content
 from graphcode_core.parallel import check_jobs, cluster, parallel_map
 from graphcode_core.protocols.plugin import Plugin, PluginChoice
 from graphcode_core.registry import installed, options_of, package_of, resolve
 
 __all__ = [
-    "COMPRESSORS",
     "Container",
     "FilePath",
     "Jobs",
@@ -65,7 +64,7 @@ class Option:
             output stands for the input's name.
         required: commands and recipes must give it, though Python need not.
         default_from: gives commands and recipes a default, from the input's path.
-        check: raises `GraphcodeError` for a bad value, before a recipe starts any work.
+        check: raises `GraphcodeError` for a bad value, before any work starts.
     """
 
     flag: str | None = None

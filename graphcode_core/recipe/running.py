@@ -98,16 +98,11 @@ def _typed(value: Any, argument: Argument) -> Any:
 
 def _resolved(value: Any, argument: Argument, folder: Path) -> Any:
     """Check what a value names: files, relative to the recipe, or plugins."""
-    option = argument.option
     if argument is _INPUTS:
         return _matching_files(folder, value)
-    if option.path:
+    if argument.option.path:
         value = _tidy(folder / Path(value).expanduser())
-    for item in value if argument.item_type else [value]:
-        if option.check:
-            option.check(item)
-        elif option.kind:
-            registry.resolve(option.kind, item)
+    argument.check(value)
     return value
 
 

@@ -48,7 +48,8 @@ class Compressed(FileInfo):
 
 
 def _beside(source: str) -> str:
-    return "-" if source == "-" else f"{Path(source)}.gcz"
+    path = Path(source)
+    return "-" if source == "-" else f"{path.resolve() if path.name in ('', '..') else path}.gcz"
 
 
 def compress(

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from graphcode_core.protocols import counted, notice
+from graphcode_core.protocols import GraphcodeError, counted, notice
 from graphcode_core.protocols.engine import keep_words
 from graphcode_core.protocols.sections import Section
 from graphcode_core.protocols.tasks import PluginChoice, installed, package_of, resolve
@@ -42,6 +42,8 @@ def to_keep(keep: Any) -> Keeping:
     words: set[str] = set()
     chosen: dict[str, Section] = {}
     for item in _items(keep):
+        if item == "exact":  # a section, but one that needs the file and not only its graph
+            raise GraphcodeError("For the same bytes back, use --exact.")
         if isinstance(item, str) and not _names_a_section(item):
             words |= keep_words(item)
         else:
