@@ -4,13 +4,9 @@ import lzma
 import math
 from collections.abc import Callable
 
-import numpy as np
-
-from graphcode_core.protocols import kernel
-from graphcode_core.protocols.coders import Channel, code_uniform, is_decoding
-from graphcode_sections.exact.spans import Bytes, as_array
+from graphcode_core.protocols.coders import Channel, is_decoding
 from graphcode_sections.mixing.integers import code_flag, code_size, require
-from graphcode_sections.mixing.mixer import wide
+from graphcode_sections.mixing.raw import code_raw
 from graphcode_sections.mixing.text import TextModel
 
 MOST_MODELLED = 1 << 17  # bytes; the text model is some ten times slower than LZMA
@@ -38,7 +34,7 @@ def code_general(channel: Channel, data: bytes, size: int, packed: bytes | None 
         require(size <= MOST_MODELLED)
         return TextModel(size).code(channel, data, size) if size else b""
     packed = packed or b""
-    packed = code_plain(channel, packed, code_size(channel, len(packed), len(channel.buffer)))
+    packed = code_raw(channel, packed, code_size(channel, len(packed), len(channel.buffer)))
     if is_decoding(channel):
         try:
             data = lzma.LZMADecompressor(lzma.FORMAT_RAW, filters=_AS_XZ).decompress(packed, size)
@@ -46,17 +42,3 @@ def code_general(channel: Channel, data: bytes, size: int, packed: bytes | None 
             data = b""
         require(len(data) == size)
     return data
-
-
-def code_plain(channel: Channel, data: bytes, size: int) -> bytes:
-    """Code `size` bytes in eight bits each."""
-    array = np.zeros(size, np.uint8) if is_decoding(channel) else as_array(data)
-    for first in range(0, size, _BLOCK):
-        _code_bytes(channel, array[first : first + _BLOCK])
-    return array.tobytes()
-
-
-@kernel
-def _code_bytes(channel: Channel, data: Bytes) -> None:
-    for index in range(len(data)):
-        data[index] = code_uniform(channel, wide(data[index]), 256)

@@ -6,7 +6,7 @@ from itertools import accumulate, pairwise
 
 from graphcode_core.protocols import DamagedFileError, Graph, check_limit
 from graphcode_core.protocols.coders import Channel, is_decoding
-from graphcode_sections.exact.general import code_general, code_plain
+from graphcode_sections.exact.general import code_general
 from graphcode_sections.exact.guesses import WIDE_ENCODINGS, Guess
 from graphcode_sections.exact.layout import rebuild
 from graphcode_sections.exact.layout_code import code_layout
@@ -14,6 +14,7 @@ from graphcode_sections.exact.order import code_order
 from graphcode_sections.exact.split.fields import EDGES
 from graphcode_sections.exact.table import Table, ranks_by_value
 from graphcode_sections.mixing.integers import code_flag, code_size, require
+from graphcode_sections.mixing.raw import code_raw
 from graphcode_sections.mixing.text import code_texts
 
 _HASH_BYTES = 8
@@ -45,7 +46,7 @@ def code_files(
             raise
         raise DamagedFileError("The layout does not fit the graph.") from error
     digest = _hash(files)
-    require(code_plain(channel, digest, _HASH_BYTES) == digest)
+    require(code_raw(channel, digest, _HASH_BYTES) == digest)
     return files
 
 

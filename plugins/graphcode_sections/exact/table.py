@@ -7,6 +7,7 @@ import numpy as np
 from graphcode_core.protocols import Column, Graph
 from graphcode_sections.exact.spans import Integers
 from graphcode_sections.exact.split.fields import EDGES, VERTICES
+from graphcode_sections.mixing.sets import float_order
 
 _IDS = "id"
 
@@ -82,8 +83,7 @@ def ranks_by_value(column: Column) -> Integers:
     """As `Column.ranks`, with negative floats in their place too."""
     if column.kind != "float":
         return column.ranks()
-    bits = column.values.view(np.int64)
-    return Column("integer", np.where(bits < 0, bits ^ (2**63 - 1), bits), column.missing).ranks()
+    return Column("integer", float_order(column.values.view(np.int64)), column.missing).ranks()
 
 
 def _names_of(graph: Graph) -> Column:

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from graphcode_core.protocols import Graph, hookimpl
 from graphcode_core.protocols.coders import Channel, encoder
 from graphcode_core.protocols.sections import Part, Section
+from graphcode_sections.mixing.raw import code_raw
 from graphcode_sections.names.permutation import decode_labels, encode_labels
-from graphcode_sections.names.texts import NameCoder, code_raw_bytes, name_order
+from graphcode_sections.names.texts import NameCoder, name_order
 
 
 class Names(Section):
@@ -20,7 +21,7 @@ class Names(Section):
 
     def warm_up(self) -> None:
         """Only old files and millions of characters have LZMA's bytes."""
-        code_raw_bytes(encoder(64), np.zeros(1, np.uint8))
+        code_raw(encoder(64), b"0", 1)
 
     def arrange(self, graph: Graph) -> NDArray[np.integer]:
         return name_order(graph)

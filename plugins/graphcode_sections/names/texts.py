@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from graphcode_core.protocols import DamagedFileError, Graph, GraphcodeError, check_limit, kernel
-from graphcode_core.protocols.coders import Channel, code_uniform
+from graphcode_core.protocols import DamagedFileError, Graph, GraphcodeError, check_limit
+from graphcode_core.protocols.coders import Channel
 from graphcode_core.protocols.sections import IntegerCoder
 from graphcode_sections._union import pieces
 from graphcode_sections.mixing.integers import require
+from graphcode_sections.mixing.raw import code_raw
 from graphcode_sections.mixing.sets import are_numbered, code_sorted_texts
 
 # The last two are *pooled*: those of all graphs are coded together, after the last graph.
@@ -92,10 +93,7 @@ class NameCoder:
             packed = lzma.compress(text, lzma.FORMAT_RAW, filters=_LZMA)
         length = self._starts.code(channel, len(packed))
         require(names is not None or length <= len(channel.buffer))
-        data = np.frombuffer(bytearray(packed or length), np.uint8)
-        for first in range(0, length, _STRIDE):
-            code_raw_bytes(channel, data[first : first + _STRIDE])
-        return _from_json(_unpacked(data.tobytes()), vertices) if names is None else names
+        return _from_json(_unpacked(code_raw(channel, packed, length)), vertices)
 
 
 def _kind_of(names: Names) -> int:
@@ -150,9 +148,3 @@ def _unpacked(packed: bytes) -> str:
         return text.decode(errors="surrogatepass")
     except (lzma.LZMAError, UnicodeError) as error:
         raise DamagedFileError("The vertex names are not valid.") from error
-
-
-@kernel
-def code_raw_bytes(channel: Channel, data: NDArray[np.uint8]) -> None:
-    for index in range(len(data)):
-        data[index] = code_uniform(channel, int(data[index]), 256)
