@@ -46,25 +46,11 @@ def defines(plugin: Format, method: str) -> bool:
     return getattr(type(plugin), method) is not getattr(Format, method)
 
 
-def candidates(source: Source) -> list[Format]:
-    """The formats to ask about a file.
-
-    Importing them all takes longer than reading a small file. So if none has been added, and the
-    first rules out the other built-in ones, it is asked alone.
-    """
-    names = registry.names("format")
-    if names and all(map(_is_built_in, names)):
-        first = registry.get("format", next(iter(registry.entry_points("format"))))
-        if first._is_unrivalled(source):
-            return [first]
-    return formats_that("read")
-
-
-def open_sources(path: FilePath, given: list[Format], encoding: str | None) -> list[Source]:
-    """The files of an input that might hold its graph. `given` is the user's format, if any."""
+def open_sources(path: FilePath, formats: list[Format], encoding: str | None) -> list[Source]:
+    """The files of an input that might hold its graph."""
     others: tuple[str, ...] = ()
     if os.fspath(path) != "-" and os.path.isdir(path):  # noqa: PTH112 (Path raises on long names)
-        path = _main_file(Path(path), given or formats_that("read"))
+        path = _main_file(Path(path), formats)
         beside = sorted(file.name for file in path.parent.iterdir() if file != path)
         others = tuple(unpacked_name(name) for name in beside if not is_note(name))
     files = {
@@ -84,11 +70,10 @@ def open_sources(path: FilePath, given: list[Format], encoding: str | None) -> l
     ]
 
 
-def choose_source(sources: list[Source], given: list[Format]) -> Source:
+def choose_source(sources: list[Source], formats: list[Format]) -> Source:
     """The one file of an archive that is most clearly a graph."""
     if len(sources) == 1:
         return sources[0]
-    formats = given or formats_that("read")
     with collect_notices():  # those about files that are not read would confuse
         matches = [max(plugin.match(source) for plugin in formats) for source in sources]
     # A file that only has a graph's name is as much a rival as one with a signature.

@@ -51,11 +51,10 @@ def read(
         [2.5, 1.0]
     """
     words = keep_words(keep) | {"names"}
-    given = [] if format is None else [_able_to("read", format)]
-    sources = detection.open_sources(path, given, encoding)
+    formats = detection.formats_that("read") if format is None else [_able_to("read", format)]
+    sources = detection.open_sources(path, formats, encoding)
     with _about(shown(path)):
-        source = replace(detection.choose_source(sources, given), keep=words)
-        formats = given or detection.candidates(source)
+        source = replace(detection.choose_source(sources, formats), keep=words)
         if not source.data and not any(_is_main_file(source.name, one) for one in formats):
             raise GraphcodeError("The file is empty.")
         reader = detection.choose_format(source, formats)

@@ -61,10 +61,6 @@ class Format(Plugin):
             return Match.SIGNATURE
         return Match.NAME if source.name.lower().endswith(self.extensions) else Match.NONE
 
-    def _is_unrivalled(self, source: Source) -> bool:
-        """For built-in formats: whether it matches `source`, and none of the others can."""
-        return False
-
     def read(self, source: Source) -> Graph | list[Graph]:
         """The file's graph, or a list for a collection.
 

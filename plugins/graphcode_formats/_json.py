@@ -13,11 +13,11 @@ ABSENT = object()
 
 _START = re.compile(r'\s*+(\{\s*+["}]|\[\s*+[\[{\]])')
 _ONE_ON_EACH_LINE = re.compile(r'\s*+(\{\s*+".*\}|\[.*,.*\])[ \t]*+\n\s*+[\[{]')
-_CYTOSCAPE = re.compile(
+_CYTOSCAPE = (
     r'"elements"\s*+:\s*+(\{\s*+"(nodes|edges)"|\[\s*+\{\s*+"(data|group)")'
     r'|(\A\s*+|"nodes"\s*+:\s*+)\[\s*+\{\s*+("group"[^{}]*?)?"data"\s*+:\s*+\{[^{}]*?"id"'
 )
-_NODE_LINK = re.compile(r'"(nodes|links|edges)"\s*+:\s*+[\[{]')
+_NODE_LINK = r'"(nodes|links|edges)"\s*+:\s*+[\[{]'
 
 
 def match_json(plugin: Format, source: Source) -> Match:
@@ -32,12 +32,12 @@ def _kind(source: Source) -> str | None:
     head = source.head
     if not looks_like_json(head):
         return None
-    if is_one_on_each_line(head) and not _NODE_LINK.search(head):
+    if is_one_on_each_line(head) and not re.search(_NODE_LINK, head):
         return "json-lines"
     is_object = head.lstrip().startswith("{")
-    if _CYTOSCAPE.search(source.text if is_object else head):
+    if re.search(_CYTOSCAPE, source.text if is_object else head):
         return "cytoscape"
-    return "node-link" if is_object and _NODE_LINK.search(source.text) else "json-lines"
+    return "node-link" if is_object and re.search(_NODE_LINK, source.text) else "json-lines"
 
 
 def parsed(text: str, line: int = 1) -> Any:

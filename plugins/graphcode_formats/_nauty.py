@@ -14,9 +14,7 @@ from graphcode_formats._checks import excerpt
 from graphcode_formats._rows import lines
 
 _BIAS = 63
-_LINE = re.compile(
-    r"(?:>>(?:graph|sparse|digraph)6<<)?([:&]?)(~~[?-~]{6}|~[?-}][?-~]{2}|[?-}])([?-~]*+)"
-)
+_LINE = r"(?:>>(?:graph|sparse|digraph)6<<)?([:&]?)(~~[?-~]{6}|~[?-}][?-~]{2}|[?-}])([?-~]*+)"
 
 Bits = NDArray[np.uint8]
 
@@ -60,7 +58,7 @@ def to_bits(numbers: NDArray[np.integer], width: int) -> Bits:
 
 
 def _decode(content: str, keep: frozenset[str]) -> Graph:
-    match = _LINE.fullmatch(content)
+    match = re.fullmatch(_LINE, content)
     if not match:
         raise GraphcodeError(f"{excerpt([content])} is not graph6, sparse6 or digraph6. Remove it.")
     kind, size, body = match.groups()

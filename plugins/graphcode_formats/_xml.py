@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from typing import Any, ClassVar
-from xml.parsers import expat
 
 from graphcode_core.protocols import Column, Graph, GraphcodeError
 from graphcode_core.protocols.formats import Format, Source
@@ -62,6 +61,8 @@ def root_signature(tag: str) -> str:
 
 
 def _parse(document: str, handler: Reader) -> None:
+    from xml.parsers import expat
+
     parser = expat.ParserCreate()
     texts: list[list[str]] = []  # of each open element
 

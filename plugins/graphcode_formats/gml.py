@@ -6,7 +6,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
-from html.entities import name2codepoint
 from typing import Any
 
 import numpy as np
@@ -28,15 +27,12 @@ from graphcode_formats._writing import (
 _GAP = r"(?:\s++|#.*+)*+"
 _WORD = r'([^\s\[\]"]++)'
 _KEY = r"[A-Za-z][0-9A-Za-z_]*+"
-_STRICT = re.compile(rf'{_GAP}(?:(\]|\Z)|({_KEY})(?!"){_GAP}(?:(\[)|"([^"]*+)"|{_WORD}))')
+_STRICT = rf'{_GAP}(?:(\]|\Z)|({_KEY})(?!"){_GAP}(?:(\[)|"([^"]*+)"|{_WORD}))'
 # Many files escape nothing, so that a quote ends a string only before white space or a bracket.
-_LENIENT = re.compile(
-    rf'{_GAP}(?:(\]|\Z)|{_WORD}{_GAP}(?:(\[)|"((?:[^"]++|"(?![\s\]]))*+)"|{_WORD}))'
-)
+_LENIENT = rf'{_GAP}(?:(\]|\Z)|{_WORD}{_GAP}(?:(\[)|"((?:[^"]++|"(?![\s\]]))*+)"|{_WORD}))'
 _INTEGER = re.compile(r"[-+]?[0-9]{1,1000}")
 _REAL = re.compile(r"(?i)[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?|inf|nan)")
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|([a-zA-Z]{2,8}));")
-_CHARACTERS = {**name2codepoint, "apos": ord("'")}
 _NAMED = {"&": "&amp;", '"': "&quot;"}  # igraph decodes these, and no numbered entity
 _LIST_START = "_networkx_list_start"  # comes first where a key is given once and means a list
 _MAX_DEPTH = 100
@@ -161,7 +157,8 @@ def _number_text(value: int | float | Decimal) -> str:
     return mantissa + ".0" * ("." not in mantissa) + mark + exponent  # a real needs its point
 
 
-def _parse(text: str, entry: re.Pattern[str]) -> _Record:
+def _parse(text: str, pattern: str) -> _Record:
+    entry = re.compile(pattern)
     open_records: list[_Record] = [[]]
     offset = 0
     while (match := entry.match(text, offset)) and len(open_records) < _MAX_DEPTH:
@@ -192,7 +189,12 @@ def _parse(text: str, entry: re.Pattern[str]) -> _Record:
 
 def _character(entity: re.Match[str]) -> str:
     decimal, hexadecimal, name = entity.groups()
-    code = _CHARACTERS.get(name, 0) if name else int(decimal or hexadecimal, 10 if decimal else 16)
+    if name:
+        from html.entities import name2codepoint
+
+        code = ord("'") if name == "apos" else name2codepoint.get(name, 0)
+    else:
+        code = int(decimal or hexadecimal, 10 if decimal else 16)
     return chr(code) if 0 < code < 0xD800 or 0xE000 <= code < 0x110000 else entity[0]
 
 

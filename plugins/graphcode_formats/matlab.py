@@ -1,8 +1,6 @@
 """MATLAB files up to version 7, through SciPy."""
 
 import io
-import pickle
-import subprocess
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -97,6 +95,9 @@ class Matlab(MatrixFormat):
 
 def _load(data: bytes) -> dict[str, Any]:
     """The variables, read in a process of its own because SciPy crashes on some damaged files."""
+    import pickle
+    import subprocess
+
     command = [sys.executable, "-P", "-c", _LOADER]
     result = subprocess.run(command, input=data, capture_output=True, check=False)
     if result.returncode:

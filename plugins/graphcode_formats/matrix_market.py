@@ -17,8 +17,8 @@ from graphcode_formats._checks import check_count, counts, excerpt, number_colum
 from graphcode_formats._integers import integer_pairs
 from graphcode_formats._rows import Row, is_number, lines, rows
 
-_COMMENTED_SIZE = re.compile(r"%+\s*([0-9]{1,18})\s+([0-9]{1,18})\s+([0-9]{1,18})\s*")
-_STORED_ZERO = re.compile(r"\n *+[0-9]++[ \t]++[0-9]++[ \t]++-?0[.0]*+(?:[eE][-+]?0++)?+ *+$", re.M)
+_COMMENTED_SIZE = r"%+\s*([0-9]{1,18})\s+([0-9]{1,18})\s+([0-9]{1,18})\s*"
+_STORED_ZERO = r"(?m)\n *+[0-9]++[ \t]++[0-9]++[ \t]++-?0[.0]*+(?:[eE][-+]?0++)?+ *+$"
 _TWO_MODES = "% The rows and the columns are the two modes of a graph.\n"
 _MIRROR_SIGNS = {"skew-symmetric": (-1, -1), "hermitian": (1, -1)}  # of the real and imaginary part
 
@@ -116,7 +116,7 @@ def _sparse(source: Source, words: list[str]) -> _Matrix:
             matrix.columns = {
                 name: one for name, one in matrix.columns.items() if not one.is_weight
             }
-            if _STORED_ZERO.search(text):
+            if re.search(_STORED_ZERO, text):
                 notice(
                     "Some stored entries are zero. They were read as edges, like all the others."
                 )
@@ -165,7 +165,7 @@ def _mirror(matrix: _Matrix, signs: tuple[int, int]) -> None:
 def _commented_size(text: str, first_rows: list[Row]) -> list[int] | None:
     """The size in a comment, unless the first row is a size line."""
     first = first_rows[0]
-    found = [_COMMENTED_SIZE.fullmatch(line) for _, _, line in lines(text[: first.offset])]
+    found = [re.fullmatch(_COMMENTED_SIZE, line) for _, _, line in lines(text[: first.offset])]
     size = next((list(map(int, match.groups())) for match in reversed(found) if match), None)
     if size is None or len(first.fields) != 3:
         return size

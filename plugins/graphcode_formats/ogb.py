@@ -12,7 +12,7 @@ from graphcode_formats._arrow import column_of_arrow
 
 _EDGES, _VERTEX_COUNTS, _EDGE_COUNTS = "edge.csv", "num-node-list.csv", "num-edge-list.csv"
 _USUAL = ["node-feat.csv", "node-label.csv", "edge-feat.csv", "graph-label.csv"]
-_VALUES = re.compile(r"(node|edge|graph)[-_]([\w-]+)\.csv")
+_VALUES = r"(node|edge|graph)[-_]([\w-]+)\.csv"
 _BLOCK = 1 << 24
 
 Columns = dict[str, Column]
@@ -96,7 +96,9 @@ def _values(source: Source, lengths: dict[str, int]) -> tuple[dict[str, Columns]
     """The columns of the nodes, the edges and the graphs, and what was not asked for."""
     columns: dict[str, Columns] = {owner: {} for owner in lengths}
     dropped = []
-    for match in filter(None, map(_VALUES.fullmatch, dict.fromkeys([*_USUAL, *source.others]))):
+    for match in filter(
+        None, map(re.compile(_VALUES).fullmatch, dict.fromkeys([*_USUAL, *source.others]))
+    ):
         owner, name = match.groups()
         word = "weights" if (owner, name) == ("edge", "weight") else "attributes"
         if (file := source.beside(match[0])) is None:

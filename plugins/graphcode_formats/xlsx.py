@@ -24,9 +24,9 @@ from graphcode_formats.adjacency_matrix import AdjacencyMatrix
 from graphcode_formats.edge_list import EdgeList
 from graphcode_formats.edge_list.writing import quoted
 
-_EDGES = re.compile(r"edge|link|relation|connection|\bties\b", re.IGNORECASE)
+_EDGES = r"(?i)edge|link|relation|connection|\bties\b"
 _TITLE_ROWS = 10
-_VERTICES = re.compile(r"node|vertex|vertices|element", re.IGNORECASE)
+_VERTICES = r"(?i)node|vertex|vertices|element"
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Xlsx(TableFormat):
         title, vertices = self._chosen(sheets), self.vertices
         if vertices is None and not self.two_mode:
             vertices = next(
-                (name for name in sheets if name != title and _VERTICES.search(name)), None
+                (name for name in sheets if name != title and re.search(_VERTICES, name)), None
             )
         if unread := [name for name in sheets if name not in (title, vertices)]:
             notice(
@@ -120,7 +120,7 @@ def _likeness_to_edges(title: str, text: bytes) -> tuple[bool, ...]:
     rows = [line.split("\t") for line in text[:HEAD].decode(errors="ignore").split("\n") if line]
     is_table = 2 * sum(sum(map(bool, cells)) > 1 for cells in rows) > len(rows)
     has_ends = any(map(named_ends, rows[:_TITLE_ROWS]))
-    return is_table, has_ends, bool(_EDGES.search(title)), not _VERTICES.search(title)
+    return is_table, has_ends, bool(re.search(_EDGES, title)), not re.search(_VERTICES, title)
 
 
 def _is_workbook(data: bytes) -> bool:

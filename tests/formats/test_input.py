@@ -3,7 +3,6 @@
 import bz2
 import gzip
 import io
-import itertools
 import lzma
 import subprocess
 import sys
@@ -15,11 +14,11 @@ import zstandard
 
 from formats.named import edge_set, named_edges
 from graphcode_core import Graph, GraphcodeError, read, register, registry, write
-from graphcode_core.files import detection, packing
+from graphcode_core.files import packing
 from graphcode_core.files.source import open_unpacked, read_bytes, read_content
 from graphcode_core.files.text import decode_text
 from graphcode_core.limits import LIMITS
-from graphcode_core.protocols.formats import Format, Source, build_graph
+from graphcode_core.protocols.formats import Format, build_graph
 
 SIF = b"a pp b\nb pp c\n"  # known only by its file's name
 
@@ -198,27 +197,13 @@ def test_an_added_format_goes_before_a_built_in_one_that_fits_too(load, monkeypa
     assert load('{"links": []}', f"a{extension}").vertices == 7
 
 
-def test_asking_the_edge_list_alone_gives_what_asking_all_formats_does(monkeypatch):
-    monkeypatch.setattr(registry, "_registered", {})
-    starts = ["", "# a\n# b\n", "source,target\n", "%%MatrixMarket\n", "3\n", "# a\nb\n"]
-    bodies = ["0 1\n1 0\n", "2 1\n2\n1\n", "1,2\n3,4", "3\t2\n2\t3\n1\n", "1 2\n" * 20_000]
-    names = ["a.txt", "a.edges", "a.graph", "a.mtx", "a_A.txt", "edge.csv", "edges.csv", ""]
-    everyone, alone = detection.formats_that("read"), 0
-    for start, body, name in itertools.product(starts, bodies, names):
-        source = Source(name, (start + body).encode(), beside=lambda name: Source(name, b"1\n"))
-        if len(asked := detection.candidates(source)) == 1:
-            alone += 1
-            assert [one for one in everyone if one.match(source)] == asked
-    assert alone > 20
-
-
 def test_plain_files_are_read_with_numpy_alone(tmp_path):
     (tmp_path / "a.txt").write_text("1 2\n2 3\n")
     (tmp_path / "a.mtx").write_text("3 3 1\n1 2\n")
     script = (
-        "import sys, graphcode_core as g; g.read('a.txt');"
-        "assert 'graphcode_formats.gml' not in sys.modules; g.read('a.mtx'); print(*sys.modules)"
+        "import sys, graphcode_core as g; g.read('a.txt'); g.read('a.mtx'); print(*sys.modules)"
     )
     loaded = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
     heavy = {"numba", "pandas", "scipy", "igraph", "networkx", "charset_normalizer", "pydantic"}
+    heavy |= {"html", "pyexpat", "graphcode_formats.dot.parser", "graphcode_formats.pajek.reading"}
     assert heavy & set(loaded.split()) == set()

@@ -1,7 +1,6 @@
 """Judging which two columns of a table are the ends of its edges."""
 
 import re
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from graphcode_core.protocols import GraphcodeError, notice
@@ -28,12 +27,11 @@ class Ends(NamedTuple):
     two_mode: bool
 
 
-@dataclass(frozen=True)
 class Judge:
     """Finds the ends of a table. `name` is that of its format, for the options in messages."""
 
-    table: Table
-    name: str
+    def __init__(self, table: Table, name: str) -> None:
+        self.table, self.name = table, name
 
     def ends(
         self,

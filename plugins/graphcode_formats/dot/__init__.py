@@ -1,9 +1,13 @@
 """The DOT language of Graphviz."""
 
+from typing import TYPE_CHECKING
+
 from graphcode_core.protocols import Column, Graph, GraphcodeError, hookimpl
 from graphcode_core.protocols.formats import Format, Source, build_graph
-from graphcode_formats.dot.parser import Attributes, DotGraph, Parser
 from graphcode_formats.dot.tokens import GAP
+
+if TYPE_CHECKING:
+    from graphcode_formats.dot.parser import DotGraph
 
 
 class Dot(Format):
@@ -16,13 +20,15 @@ class Dot(Format):
     )
 
     def read(self, source: Source) -> Graph | list[Graph]:
+        from graphcode_formats.dot.parser import Parser
+
         graphs = [_built(graph, source.keep) for graph in Parser(source.text).graphs()]
         if not graphs:
             raise GraphcodeError("The file holds no graph.")
         return graphs if len(graphs) > 1 else graphs[0]
 
 
-def _built(graph: DotGraph, keep: frozenset[str]) -> Graph:
+def _built(graph: "DotGraph", keep: frozenset[str]) -> Graph:
     vertex_columns = _columns(list(graph.nodes.values()))
     if graph.subgraphs and "attributes" in keep:
         inner: dict[str, str] = {}
@@ -43,7 +49,7 @@ def _built(graph: DotGraph, keep: frozenset[str]) -> Graph:
     )
 
 
-def _columns(elements: list[Attributes]) -> dict[str, Column]:
+def _columns(elements: list[dict[str, str]]) -> dict[str, Column]:
     keys = dict.fromkeys(key for element in elements for key in element)
     return {key: Column.from_texts([element.get(key) for element in elements]) for key in keys}
 

@@ -10,7 +10,7 @@ NAME, END = "a name", "the end of the file"
 GAP = r"(?:\s++|//[^\n]*+|/\*(?s:.*?)\*/|#[^\n]*+)*+"
 
 _QUOTED = r'"(?:[^"\\]++|\\(?s:.))*+"'
-_TOKEN = re.compile(
+_TOKEN = (
     rf"{GAP}(?:(?P<mark>--|->|[][{{}};,=:])|(?P<quoted>{_QUOTED}(?:{GAP}\+{GAP}{_QUOTED})*+)"
     r"|(?P<word>-?(?:[\w.]++|[^\x00-\x7f])++(?:(?<=[0-9][eE])[-+][0-9]++)?)|(?P<other>(?s:.)|\Z))"
 )
@@ -25,8 +25,8 @@ class Token(NamedTuple):
 
 def tokens(text: str) -> Iterator[Token]:
     """The tokens of a text, of which the last is END."""
-    at = 0
-    while match := _TOKEN.match(text, at):
+    at, token = 0, re.compile(_TOKEN)
+    while match := token.match(text, at):
         group = match.lastgroup or ""
         found, start, at = match[group], match.start(group), match.end()
         if group == "mark" or (group == "word" and found.lower() in _KEYWORDS):

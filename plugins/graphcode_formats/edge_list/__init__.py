@@ -25,10 +25,6 @@ from graphcode_formats.edge_list.writing import edge_list_text
 
 _SEPARATORS = {"tab": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _NCOL_START = re.compile(r"(?![#%] )\S++ \S++( -?[0-9.]\S*+)?\n")
-_PLAIN_PAIRS = re.compile(
-    r"(?:#.*+\n)*+(?:source[ \t,]target\n)?+(?:[0-9]++[ \t,][0-9]++\n)++[0-9]*+[ \t,]?[0-9]*+\s*+"
-)
-_IN_COLLECTIONS = ("_A.txt", "edge.csv")  # the pairs of TUDataset and of OGB
 _MAX_TRANSPOSED = 100
 _MANY_IDS = 1 << 20  # from which scattered ones are numbered in compiled code
 
@@ -70,11 +66,6 @@ class EdgeList(TableFormat):
         else:
             match = Match.NAME if konect else max(super().match(source), Match.FALLBACK)
         return among_tables(source, match)
-
-    def _is_unrivalled(self, source: Source) -> bool:
-        alone = not source.others and not source.name.endswith(_IN_COLLECTIONS)
-        named = source.name.lower().endswith(self.extensions)
-        return alone and named and _PLAIN_PAIRS.fullmatch(source.head) is not None
 
     def read(self, source: Source) -> Graph:
         if self.transpose:

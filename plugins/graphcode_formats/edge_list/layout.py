@@ -29,11 +29,12 @@ _NO_COMMENT = re.compile(r"(?!)")
 _HASHTAG = re.compile(r"^[^\s,;]++[ \t,;]#\w", re.MULTILINE)
 _MAX_SURPLUS = 8  # columns that only some rows have
 _TUPLE = r"\((?=[^\n]*?,)(?:[^()\n]++|\([^()\n]*+\))*+\)"
-_TUPLE_NAMES = re.compile(rf"^(?:{_TUPLE} [^\s,]|[^\s,;]++ (?=\([^)\n]*, ){_TUPLE}(?: |$))", re.M)
-_PYTHON_VALUE = re.compile(rf"(?<!\S)(?:{_TUPLE}(?!\S)|\{{'.*\}}(?= *$))", re.MULTILINE)
-_PYTHON_DICTIONARY = re.compile(r"^[^\t\n]*[^,;\s] +\{'.*\} *$", re.MULTILINE)
+# Patterns that few files need are left for `re` to compile when they are first used.
+_TUPLE_NAMES = rf"(?m)^(?:{_TUPLE} [^\s,]|[^\s,;]++ (?=\([^)\n]*, ){_TUPLE}(?: |$))"
+_PYTHON_VALUE = rf"(?m)(?<!\S)(?:{_TUPLE}(?!\S)|\{{'.*\}}(?= *$))"
+_PYTHON_DICTIONARY = r"(?m)^[^\t\n]*[^,;\s] +\{'.*\} *$"
 _R_HEADER = re.compile(r'"[^"\n]*+"(?:[ \t,;]"[^"\n]*+")++\n')
-_R_MISSING = re.compile(r'("(?:[^"]++|"")*+")|(?<![^\s,;])NA(?![^\s,;])')
+_R_MISSING = r'("(?:[^"]++|"")*+")|(?<![^\s,;])NA(?![^\s,;])'
 
 
 @dataclass(frozen=True)
@@ -139,8 +140,8 @@ def _habit(text: str, separator: str | None) -> Callable[[str], str]:
     if separator is None and re.match(r"\w++::\w++(::|\n)", head) and "::" in text[-80:]:
         return _without_double_colons
     spaced = separator in (None, " ") and '" ' not in head and ' "(' not in head
-    tuples = "(" in head and _TUPLE_NAMES.search(head)
-    if spaced and (tuples or ("{'" in head and _PYTHON_DICTIONARY.search(head))):
+    tuples = "(" in head and re.search(_TUPLE_NAMES, head)
+    if spaced and (tuples or ("{'" in head and re.search(_PYTHON_DICTIONARY, head))):
         return _with_quoted_values
     return _without_bare_na if _R_HEADER.match(head) else str
 
@@ -150,12 +151,12 @@ def _without_double_colons(text: str) -> str:
 
 
 def _with_quoted_values(text: str) -> str:
-    return _PYTHON_VALUE.sub(lambda value: '"{}"'.format(value[0].replace('"', '""')), text)
+    return re.sub(_PYTHON_VALUE, lambda value: '"{}"'.format(value[0].replace('"', '""')), text)
 
 
 def _without_bare_na(text: str) -> str:
     """R quotes every string, so a bare NA is none."""
-    return _R_MISSING.sub(lambda match: match[1] or '""', text) if "NA" in text else text
+    return re.sub(_R_MISSING, lambda match: match[1] or '""', text) if "NA" in text else text
 
 
 def _comment_pattern(text: str, comments: bool | None) -> re.Pattern[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from graphcode_core.protocols import Column, Graph, hookimpl
 from graphcode_core.protocols.formats import Format, Source
 from graphcode_formats._writing import WHOLE_GRAPH, mode_sizes
-from graphcode_formats.pajek import reading, writing
+from graphcode_formats.pajek import writing
 
 
 class Pajek(Format):
@@ -26,7 +26,9 @@ class Pajek(Format):
     )
 
     def read(self, source: Source) -> Graph | list[Graph]:
-        graphs = reading.networks(source.text, source.keep)
+        from graphcode_formats.pajek.reading import networks
+
+        graphs = networks(source.text, source.keep)
         return graphs if len(graphs) > 1 else graphs[0]
 
     def can_hold(self, graph: Graph, extension: str) -> Iterable[str]:
