@@ -342,7 +342,9 @@ class Graph:
 
 
 def _word_for(name: str, column: Column) -> str:
-    return "weights" if column.is_weight else "repeats" if name == KEY_COLUMN else "attributes"
+    if column.is_weight or name == "weight":  # which becomes the weights once the others are gone
+        return "weights"
+    return "repeats" if name == KEY_COLUMN else "attributes"
 
 
 def _taken(columns: Columns, rows: Any) -> Columns:

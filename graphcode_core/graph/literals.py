@@ -5,9 +5,11 @@ What JSON lacks is an object of one entry whose key is a tag, such as `{"$tuple"
 
 import json
 import math
+import re
 import struct
+import sys
 from collections.abc import Callable
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta, timezone
 from decimal import Decimal
 from typing import Any
 
@@ -26,9 +28,13 @@ _MAKERS: dict[str, Callable[[Any], Any]] = {
     "$dict": dict,
     "$float": lambda digits: struct.unpack(">d", bytes.fromhex(digits))[0],
     "$frozenset": frozenset,
+    "$numpy_time": lambda parts: _numpy_time(*parts),
+    "$pandas": lambda parts: _pandas_value(*parts),
     "$set": set,
+    "$time": time.fromisoformat,
     "$timedelta": lambda parts: timedelta(*parts),
     "$tuple": tuple,
+    "$uuid": lambda digits: _uuid(digits),
 }
 
 
@@ -88,14 +94,59 @@ def _tagged_scalar(value: Any) -> Any:
             return {"$complex": _tagged([value.real, value.imag])}
         case datetime() if not getattr(value, "nanosecond", 0):
             return {"$datetime": value.isoformat()}
+        case time():
+            return {"$time": value.isoformat()}
+        case np.datetime64() | np.timedelta64():
+            return {"$numpy_time": [value.dtype.name, int(value.astype(np.int64))]}
         case date() if not isinstance(value, datetime):
             return {"$date": value.isoformat()}
         case timedelta() if not getattr(value, "nanoseconds", 0):
             return {"$timedelta": [value.days, value.seconds, value.microseconds]}
+    # A library that is not imported yet cannot have made the value.
+    if (uuid := sys.modules.get("uuid")) and isinstance(value, uuid.UUID):
+        return {"$uuid": value.hex}
+    if (pandas := sys.modules.get("pandas")) and (parts := _pandas_parts(pandas, value)):
+        return {"$pandas": parts}
     raise GraphcodeError(
         f"A value of type {type(value).__name__} cannot be kept. "
         "Turn it into numbers or text, or remove it."
     )
+
+
+def _pandas_parts(pandas: Any, value: Any) -> list[Any]:
+    """For pandas' marks of absence, and its times that have nanoseconds."""
+    if value is pandas.NA or value is pandas.NaT:
+        return ["NA" if value is pandas.NA else "NaT"]
+    if isinstance(value, pandas.Timestamp):
+        seconds = None if value.tz is None else value.utcoffset() // timedelta(seconds=1)
+        return ["Timestamp", int(value.value), seconds]
+    return ["Timedelta", int(value.value)] if isinstance(value, pandas.Timedelta) else []
+
+
+def _pandas_value(*parts: Any) -> Any:
+    import pandas
+
+    match parts:
+        case ["NA" | "NaT" as name]:
+            return getattr(pandas, name)
+        case ["Timestamp", int(count), int() | None as offset]:
+            zone = None if offset is None else timezone(timedelta(seconds=offset))
+            return pandas.Timestamp(count, unit="ns", tz=zone)
+        case ["Timedelta", int(count)]:
+            return pandas.Timedelta(count, unit="ns")
+    raise ValueError("not a value of pandas")
+
+
+def _numpy_time(kind: str, count: int) -> Any:
+    if not re.fullmatch(r"(datetime|timedelta)64(\[([1-9][0-9]{0,8})?[a-zA-Z]{1,2}\])?", kind):
+        raise ValueError("not a type of time")
+    return np.array(np.int64(count)).view(kind)[()]
+
+
+def _uuid(digits: str) -> Any:
+    from uuid import UUID
+
+    return UUID(bytes=bytes.fromhex(digits))
 
 
 def _untagged(entries: dict[str, Any]) -> Any:

@@ -85,10 +85,7 @@ def column_of_arrow(array: Any) -> Column:
         return Column("text", _strings(array), missing)
     if types.is_timestamp(kind) or types.is_duration(kind) or types.is_dictionary(kind):
         return Column.from_values(array.to_pandas())
-    values = array.to_pylist()
-    return Column.from_values(
-        [value and str(value) for value in values] if types.is_time(kind) else values
-    )
+    return Column.from_values(array.to_pylist())
 
 
 def arrow_of(column: Column) -> Any:

@@ -1,6 +1,8 @@
 """`Graph` and `Column` as values that users build themselves."""
 
+import datetime
 import decimal
+import uuid
 
 import networkx
 import numpy as np
@@ -8,7 +10,7 @@ import pandas
 import pytest
 
 from formats.named import edge_set, named_edges
-from graphcode_core import Column, Graph, GraphcodeError, write
+from graphcode_core import Column, Graph, GraphcodeError, compress, decompress, read, write
 from graphcode_core.graph.sources import load
 
 
@@ -34,6 +36,57 @@ def test_the_ends_may_be_in_an_index_without_a_name():
     for ends in ["a"], ["a", "b"]:
         indexed = frame.set_index(ends).rename_axis([None] * len(ends))
         assert named_edges(load(indexed)) == edge_set(["ab", "ac", "bc"])
+
+
+def test_times_and_marks_of_absence_come_back_with_their_types():
+    moment = "2020-01-02 03:04:05.000000006"
+    values = [
+        *(datetime.time(0), datetime.time(1, 2, 3, 4, datetime.UTC), uuid.UUID(int=7)),
+        *(np.datetime64("2020-01"), np.datetime64("NaT", "s"), np.timedelta64(5, "10ns")),
+        *(pandas.NA, pandas.NaT, pandas.Timedelta(1001)),
+        *(pandas.Timestamp(moment + zone) for zone in ("", "+00:00", "-03:30")),
+    ]
+    graph = Graph(len(values), vertex_columns={"a": values})
+    back = decompress(compress(graph, keep="all").data).vertex_columns["a"].tolist()
+    assert list(map(repr, back)) == list(map(repr, values))
+
+
+@pytest.mark.parametrize(
+    "tagged",
+    [
+        '"$time":1',
+        '"$uuid":"00"',
+        '"$uuid":5',
+        '"$pandas":["read_csv"]',
+        '"$numpy_time":["O",1]',
+        '"$numpy_time":["datetime64[xx]",1]',
+        '"$numpy_time":["datetime64[s]",1e99]',
+        '"$pandas":["Timestamp",99999999999999999999,0]',
+        '"$pandas":["Timestamp",1,99999999]',
+    ],
+)
+def test_a_tagged_value_that_is_malformed_is_a_value_error(tagged):
+    with pytest.raises(ValueError):
+        Column.from_texts([f"{{{tagged}}}"], "mixed")
+
+
+def test_times_of_day_in_a_table_are_kept(tmp_path):
+    times = [datetime.time(0), datetime.time(13, 30)]
+    frame = pandas.DataFrame({"source": [1, 2], "target": [2, 3], "at": times})
+    frame.to_excel(tmp_path / "a.xlsx", index=False)
+    assert read(tmp_path / "a.xlsx", keep="all").edge_columns["at"].tolist() == [*map(str, times)]
+    frame.to_parquet(tmp_path / "a.parquet")
+    decompress(compress(tmp_path / "a.parquet", keep="all").data, tmp_path / "b.parquet")
+    assert pandas.read_parquet(tmp_path / "b.parquet").equals(frame)
+
+
+def test_a_column_called_weight_goes_with_the_weights():
+    columns = {"weight": [1], "cost": Column("float", [0.5], is_weight=True)}
+    graph = Graph(2, [(0, 1)], edge_columns=columns)
+    assert graph.keeping("weights").edge_columns == graph.edge_columns
+    once = graph.keeping("attributes")
+    assert once.lost == ("names", "weights")
+    assert once.keeping("attributes").same_as(once)
 
 
 def test_masked_values_are_missing():
