@@ -61,7 +61,7 @@ class Dimacs(Format):
 
     def can_hold_column(self, owner: str, name: str, column: Column, extension: str) -> bool:
         if owner == "graph":
-            return name == "problem" and column.tolist()[0] in _FLOW_PROBLEMS
+            return name == "problem" and column.texts()[0] in _FLOW_PROBLEMS
         if owner == "vertex":
             ends = column.kind == "text" and set(column.tolist()) <= {"s", "t", None}
             return name == "value" and (column.is_numeric or ends)
