@@ -3,11 +3,13 @@
 To write missing files: python tests/keeping/test_stored_forms.py
 """
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from pathlib import Path
+from uuid import UUID
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from graphcode_core import Column, Graph, compress, decompress, train
@@ -24,7 +26,8 @@ DECIMALS = ["1.10", "1.1", "-0", "0", "1E+3", "NaN", "-Infinity", "3.14159265358
 MIXED = [
     *(1, True, "1", None, 10**30, np.inf, [2.5], (3, "b"), {"a": Decimal("1.10")}, {1: b"\xff"}),
     *({2, "x"}, frozenset([1j]), date(2001, 2, 3), datetime(2001, 2, 3, 4), timedelta(1, 2, 3)),
-    np.array([[1, 2]], np.int16),
+    *(np.array([[1, 2]], np.int16), time(1, 2, 3, 4), UUID(int=5), np.datetime64("2001-02", "M")),
+    *(np.timedelta64(3, "ms"), pd.NA, pd.NaT, pd.Timedelta(7), pd.Timestamp(7, tz="UTC")),
 ]
 
 
