@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from graphcode_core.protocols import GraphcodeError, counted, listed, notice
-from graphcode_tables.cells import decimal_mark, numbers_of
+from graphcode_tables.cells import decimal_mark, is_number, numbers_of
 from graphcode_tables.names import plain_text
 from graphcode_tables.scores import Matrix, Vector
 
@@ -28,6 +29,7 @@ _SURVEY_RECORD = re.compile(
     r"|location(latitude|longitude|accuracy)|distributionchannel|(user|start)language"
     r"|duration\(inseconds\)|q(recaptcha|relevantid)\w+|.*(firstclick|lastclick|pagesubmit|clickcount)"
 )
+_LIMIT = re.compile(r" *(?:[<>]=?|[≤≥])(.+)")
 _NO_LABEL = {"", "NA", "N/A", "NaN", "nan", "#N/A", "NULL", "?"}
 _SHORTEST_COUNTER = 10
 _FEWEST_UNITS = 5  # with fewer values, "patient" or "case" is a yes or a no
@@ -52,18 +54,29 @@ def joint_labels(cells: pd.DataFrame, names: list[str]) -> pd.Series:
 
 
 def numeric_columns(
-    cells: pd.DataFrame, decimal: str | None
+    cells: pd.DataFrame, decimal: str | None, read_limits: bool = True
 ) -> tuple[pd.DataFrame, dict[str, str]]:
-    """The columns that are mostly numbers, and the reason for leaving each of the others."""
+    """The columns that are mostly numbers, and the reason for leaving each of the others.
+
+    With `read_limits`, a cell such as <0.5 among numbers counts as its limit. To take it as missing
+    would cut off one end of the column.
+    """
     mark = decimal or decimal_mark(cells)
-    columns, reasons, unreadable = {}, {}, []
+    columns, reasons, unreadable, censored = {}, {}, [], {}
     for name, column in cells.items():
         values, strays = numbers_of(column, mark)
+        limits = _limits(strays) if read_limits and not np.isnan(values).all() else {}
+        if limits:
+            column = column.astype(object)
+            column.loc[list(limits)] = list(limits.values())
+            values, strays = numbers_of(column, mark)
         count = np.count_nonzero(~np.isnan(values))
         if count <= len(strays):
             reasons[name] = "not numbers" if len(strays) else "empty"
             continue
         columns[name] = values
+        if limits:
+            censored[name] = len(limits)
         unreadable += [
             f"'{plain_text(cell)[:30]}' in {name}, {cells.index.name} {line}"
             for line, cell in strays.items()
@@ -72,7 +85,16 @@ def numeric_columns(
         count_of_cells = counted(len(unreadable), "cell")
         places = listed(f"({place})" for place in unreadable)
         notice(f"Took {count_of_cells} without a finite number as missing: {places}.")
+    if censored:
+        places = listed(f"{name} ({count:,})" for name, count in censored.items())
+        notice(f"Took the cells that lie beyond a limit, with < or >, as that limit: {places}.")
     return pd.DataFrame(columns, cells.index), reasons
+
+
+def _limits(strays: dict[int, Any]) -> dict[int, str]:
+    """By line, the numbers in the cells that give only a limit."""
+    matches = {line: _LIMIT.fullmatch(cell) for line, cell in strays.items() if type(cell) is str}
+    return {line: match[1] for line, match in matches.items() if match and is_number(match[1])}
 
 
 def identifiers(numbers: pd.DataFrame) -> list[str]:

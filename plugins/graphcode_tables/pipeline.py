@@ -50,15 +50,19 @@ class Pipeline:
         """The samples in the cells that `read_table` gives."""
         table = self._numbers(Table(cells, cells))
         _advise(cell_signs.missing_codes, table)
+        _advise(cell_signs.labelled_categories, table)
         is_explained = not self.transpose and _advise(cell_signs.variables_in_rows, table)
         if self.transform != "log-ratio" and not is_explained:
             is_explained = _advise(cell_signs.parts_of_a_whole, table)
         _advise(dependence.copied_rows, table)
         table, expansions = self._scores(table)
-        if not self.within:
-            is_explained |= _advise(dependence.repeated_subjects, table)
-        if not self.series:
-            is_explained |= _advise(dependence.serial_dependence, table)
+        subjects = None if self.within else dependence.repeated_subjects(table)
+        if subjects:
+            notice(subjects.advice())
+            is_explained = True
+        if not self.series:  # the rows of one subject are alike without being a series
+            rest = subjects.taken_out_of(table) if subjects else table
+            is_explained |= _advise(dependence.serial_dependence, rest)
         if not is_explained:
             _advise(dependence.near_totals, table)
             _advise(dependence.common_factor, table)

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -12,7 +12,7 @@ import pandas as pd
 from graphcode_core.protocols import GraphcodeError, PluginError, check_limit, suggest
 from graphcode_core.protocols.tables import Source, TableReader
 from graphcode_core.protocols.tasks import PluginChoice, installed, options_of, read_bytes, resolve
-from graphcode_tables.names import column_names, plain_text
+from graphcode_tables.names import ROW_NAMES, column_names, plain_text
 from graphcode_tables.readers.arrays import frame_of_array
 from graphcode_tables.readers.delimited import Delimited
 
@@ -35,15 +35,22 @@ def read_table(
     header: bool | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    named: Collection[str] = (),
+    transposed: bool = False,
 ) -> pd.DataFrame:
-    """The cells of a file, `sklearn:NAME`, data frame or array, indexed by line or row number."""
+    """The cells of a file, `sklearn:NAME`, data frame or array, indexed by line or row number.
+
+    A frame's index is dropped, unless its levels are `named` or the table is to be `transposed`.
+    """
     if isinstance(source, str) and source.startswith(_SKLEARN_PREFIX):
         return _tidied(_sklearn_table(source.removeprefix(_SKLEARN_PREFIX)))
     if isinstance(source, str | os.PathLike):
         file = Source(_PACKED.sub("", PurePath(source).name), read_bytes(source), encoding)
         return _tidied(_read(file, _reader_for(file, reader, header=header, sheet=sheet)))
     if isinstance(source, pd.DataFrame):
-        return _tidied(source)
+        return _tidied(_with_index(source, named, transposed))
+    if hasattr(source, "column_names") and hasattr(source, "to_pandas"):  # an Arrow table
+        return _tidied(_with_index(source.to_pandas(), named, transposed))
     if hasattr(source, "columns") and hasattr(source, "to_numpy"):
         return _tidied(pd.DataFrame(source.to_numpy(), columns=list(source.columns)))
     return _tidied(frame_of_array(source))
@@ -75,6 +82,15 @@ def _read(file: Source, reader: TableReader) -> pd.DataFrame:
             f"The table reader '{reader.name}' failed ({type(error).__name__}: {error})."
         ) from error
     return frame
+
+
+def _with_index(frame: pd.DataFrame, named: Collection[str], transposed: bool) -> pd.DataFrame:
+    """The frame with the needed levels of its index as its first columns."""
+    if transposed and not isinstance(frame.index, pd.RangeIndex):
+        names = frame.index.to_flat_index().map(plain_text).rename(ROW_NAMES)
+        return frame.set_axis(names).reset_index(allow_duplicates=True)
+    levels = [name for name in frame.index.names if name in named and name not in frame.columns]
+    return frame.reset_index(levels) if levels else frame
 
 
 def _tidied(frame: pd.DataFrame) -> pd.DataFrame:

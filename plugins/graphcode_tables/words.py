@@ -1,8 +1,10 @@
 """Columns of words that have an order: two-valued text, and worded scales."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +16,8 @@ from graphcode_tables.names import plain_text
 from graphcode_tables.scores import Vector
 
 Scale = dict[str, int]  # the place of each word, by its key
+
+FEWEST_ITEMS = 3  # that share their labels, for those to be a scale
 
 _MOST_LEVELS = 30
 
@@ -59,11 +63,16 @@ _COMMON_SCALES = (
     "first<second<third<fourth<fifth",
     "no|n<maybe<yes|y",
     "absent<present",
+    "before|pre<after|post",
     "control|placebo<case|treated|treatment",
 )
 _NUMBERED = re.compile(  # "18-24", "5 mg", "1 = never"
     r"\(?(\d{1,3})(\+|[-–]\d{1,3}| (?P<unit>[^\W\d].*)|[ ).:=–-]+[^\W\d].*)?"
 )
+_INTERVAL = re.compile(r"[(\[]([-+\w.]+), ?([-+\w.]+)[)\]]")  # as R's and pandas' cut write it
+_RANGE = re.compile(r"(\D*?)(\d+(?:\.\d+)?)(?: ?(?:[-–]|to) ?(\d+(?:\.\d+)?))?(\D*)")
+_BELOW = re.compile(r"<=?|≤|up to|(or |and )?(under|below|less|fewer|younger)( than)?")
+_ABOVE = re.compile(r">=?|≥|\+|(or |and )?(over|above|more|older)( than)?")
 _NO_ANSWER = re.compile(
     r"(i)?(dont|donot)know|dk|notsure|unsure|noanswer|noopinion|refused|notapplicable|unknown"
     r"|prefernotto(say|answer)|missing"
@@ -74,6 +83,12 @@ class Coded(NamedTuple):
     values: Vector
     order: str  # as "no<yes"
     unanswered: list[str]  # the words that were taken as missing
+
+
+class _Range(NamedTuple):
+    low: float
+    high: float
+    unit: str
 
 
 def scale_of(order: str) -> Scale:
@@ -94,7 +109,7 @@ def coded(column: pd.Series, given: Sequence[Scale], guess: bool) -> Coded | Non
     """The column's words as 0, 1, 2 and so on, if a scale holds them all.
 
     With `guess`, that may be the order of the column's categories, a common scale, the numbers
-    that the words start with, or for two words the alphabet.
+    that the words start with, their ranges, or for two words the alphabet.
     """
     if column.dtype.kind in "iufmM" or not (given or guess):
         return None
@@ -125,7 +140,7 @@ def _guesses(column: pd.Series, answers: dict[str, str]) -> Iterable[Scale]:
     for scale in _COMMON:
         if len({scale.get(answer) for answer in answers}) > 1:
             yield scale
-    if numbered := _by_number(answers):
+    if numbered := _by_number(answers) or _by_range(answers):
         yield numbered
     if len(answers) == 2 and not any(answer.isdigit() for answer in answers):
         yield {answer: place for place, answer in enumerate(sorted(answers))}
@@ -141,6 +156,34 @@ def _by_number(answers: dict[str, str]) -> Scale | None:
     units = {_key(at["unit"]).removesuffix("s") for at in matches.values() if at["unit"]}
     is_run = max(scale.values()) - min(scale.values()) <= len(scale)
     return scale if len(units) < 2 or is_run else None
+
+
+def _by_range(answers: dict[str, str]) -> Scale | None:
+    """The order of ranges such as "Under 18", "18 to 64" and "65+", if none overlaps the next."""
+    ranges = {key: found for key, word in answers.items() if (found := _range_of(word))}
+    units = {each.unit for each in ranges.values()} - {""}
+    if len(ranges) < len(answers) or len(units) > 1:
+        return None
+    order = sorted(ranges, key=ranges.__getitem__)
+    ends = [end for key in order for end in (ranges[key].low, ranges[key].high)]
+    if ends != sorted(ends) or all(each.low == each.high for each in ranges.values()):
+        return None
+    return {key: place for place, key in enumerate(order)}
+
+
+def _range_of(word: str) -> _Range | None:
+    if interval := _INTERVAL.fullmatch(word):
+        with suppress(ValueError):
+            return _Range(float(interval[1]), float(interval[2]), "")
+    if not (match := _RANGE.fullmatch(re.sub(r"[$€£]|(?<=\d),(?=\d{3})", "", word.lower()))):
+        return None
+    before, low, high, after = match.groups()
+    around = f"{before} {after}"
+    return _Range(
+        -math.inf if _BELOW.search(around) else float(low),
+        math.inf if _ABOVE.search(around) else float(high or low),
+        _key(_ABOVE.sub("", _BELOW.sub("", around))).removesuffix("s"),
+    )
 
 
 def _key(word: Any) -> str:

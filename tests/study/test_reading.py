@@ -103,7 +103,7 @@ def test_a_header_of_numbers(read):
     [
         (SAME["title"], "1 ('Trial 7 second wave')"),
         (SAME["totals"], "7 ('Total"),
-        (CSV.replace("-2.25", "<0.01"), "'<0.01' in größe, line 3"),
+        (CSV.replace("-2.25", "<LOD"), "'<LOD' in größe, line 3"),
         (CSV.replace("-2.25", "inf"), "'inf' in größe, line 3"),
         (CSV.replace("-2.25", "1_2"), "'1_2' in größe, line 3"),
         (CSV + "1.5,2.5\n", "end early, and their last cells count as missing: 7"),

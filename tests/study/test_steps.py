@@ -77,6 +77,11 @@ FAULTS = {
         "--within pid",
         {"within": ["pid"]},
     ),
+    "numbered litters": (
+        lambda x, random: named(x + random.normal(size=x.shape)[SUBJECTS], litter=SUBJECTS),
+        "--within litter",
+        {"within": ["litter"]},
+    ),
     "ids that restart": (
         lambda x, random: named(
             x + 2 * random.normal(size=x.shape)[SUBJECTS],
@@ -129,6 +134,42 @@ def test_clean_and_merely_sorted_tables_draw_no_notice(chain):
     blocks = (frame + np.repeat([0, 5, 9], 100)[:, None]).assign(kind=kinds)
     assert "--series" not in prepare(blocks)[1]
     assert "--series" not in prepare(frame.sort_values("c"), exclude=["c"])[1]
+
+
+def test_subjects_are_told_from_series_and_from_sorting(chain):
+    values, random = draw()
+    subjects = named(values + 2 * random.normal(size=values.shape)[SUBJECTS], pid=SUBJECTS)
+    for options in ({}, {"columns": ["x*"]}, {"exclude": ["pid"]}):
+        said = prepare(subjects, **options)[1]
+        assert "--within pid" in said and "--series" not in said
+    said = prepare(named(values.cumsum(axis=0), month=np.arange(ROWS) // 30))[1]
+    assert "--series" in said and "--within" not in said
+    frame = chain(weight=0.95, exact=False)
+    by_age = frame.assign(c=(40 + 4 * frame.c).round()).sort_values("c")
+    assert "--within" not in prepare(by_age)[1]
+
+
+def test_a_scale_round_zero_holds_no_missing_code():
+    values, _ = draw()
+    assert "--missing-code" not in prepare(values.round().clip(-2, 2))[1]
+    assert "--missing-code -1" in prepare(np.digitize(values, [-1.5, -1, 0, 1]) - 1)[1]
+
+
+def test_adjusting_does_not_join_columns_that_share_a_floor():
+    values, random = draw()
+    age = random.normal(size=ROWS)
+    for floored in (np.maximum(values + age[:, None], 0.5), (values + age[:, None] > 1) * 1):
+        true, *absent = deviates(prepare(named(floored, age=age), adjust=["age"])[0])
+        assert true > 3.6 > np.max(np.abs(absent)) and abs(np.mean(absent)) < 0.3
+
+
+@pytest.mark.parametrize("clock", [{}, {"noise": np.sin(np.arange(ROWS) ** 2)}])
+def test_shared_gaps_do_not_join_series(clock):
+    walks = draw()[0].cumsum(axis=0)
+    walks[np.arange(ROWS) % 100 > 50] = np.nan
+    table, _ = prepare(named(walks, **clock), series=True, transform="none")
+    true, *absent = deviates(table)
+    assert true > 6 and np.max(np.abs(absent)) < 3.6
 
 
 def test_a_code_that_is_a_value_elsewhere_is_limited_to_its_columns():

@@ -6,6 +6,7 @@ import pandas as pd
 
 from graphcode_core.protocols import GraphcodeError, hookimpl
 from graphcode_core.protocols.tables import Match, Source, TableReader
+from graphcode_tables.names import ROW_NAMES
 
 
 class Parquet(TableReader):
@@ -27,7 +28,9 @@ class Parquet(TableReader):
             raise GraphcodeError(
                 f"The file cannot be read as Parquet or Feather ({error}). Save it again."
             ) from error
-        # pandas stores a named index as columns, which may be the subjects or the groups.
+        # pandas stores its index too, which may be the subjects, the groups or the variables.
+        if frame.index.names == [None] and frame.index.inferred_type == "string":
+            frame = frame.rename_axis(ROW_NAMES)
         return frame.reset_index(allow_duplicates=True) if any(frame.index.names) else frame
 
 

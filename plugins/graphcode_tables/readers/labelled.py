@@ -12,8 +12,7 @@ import pandas as pd
 
 from graphcode_core.protocols import GraphcodeError, hookimpl
 from graphcode_core.protocols.tables import Match, Source, TableReader
-
-_FEWEST_ITEMS = 3  # of a scale
+from graphcode_tables.words import FEWEST_ITEMS
 
 
 class Spss(TableReader):
@@ -40,7 +39,7 @@ class Spss(TableReader):
         # SPSS calls many scales nominal by default. Items that share their labels are one.
         uses = Counter(tuple(labels.items()) for labels in words.values())
         for name, labels in words.items():
-            is_scale = uses[tuple(labels.items())] >= _FEWEST_ITEMS
+            is_scale = uses[tuple(labels.items())] >= FEWEST_ITEMS
             is_nominal = facts.variable_measure.get(name) == "nominal" and not is_scale
             if is_nominal and frame[name].nunique() > 2 and frame[name].dropna().isin(labels).all():
                 frame[name] = frame[name].map(labels)

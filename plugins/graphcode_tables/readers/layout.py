@@ -22,6 +22,7 @@ _SUMMARY = re.compile(
 )
 _SURVEY_MARK = '{"ImportId":'  # Qualtrics puts the questions, and then this, under the names
 _SAMPLED_ROWS = 50
+_FEWEST_SAMPLES = 10
 
 
 def frame_of(lines: Mapping[int, Row], header: bool | None) -> pd.DataFrame:
@@ -101,7 +102,8 @@ def _starts_with_header(rows: Rows) -> bool:
     words = sum(is_text(label) for label, _ in numeric)
     if words and words < sum(is_number(label) for label, _ in numeric):
         notice("The first row is mostly numbers, but is taken as names. If not, use --no-header.")
-    if words or not numeric:
+    only_row_numbers = len(numeric) == 1 and _is_blank(first[0]) and _is_blank(numeric[0][0])
+    if words or not numeric or only_row_numbers:
         return True
     if _is_blank(first[0]) and _are_row_names(columns[0], first[1:]):
         notice(
@@ -123,7 +125,7 @@ def _are_row_names(column: Row, labels: Row) -> bool:
         return False
     are_ids = all(plain_text(label).isdigit() for label in labels)
     are_distinct = len(set(labels)) == len(labels) and len(set(column)) == len(column)
-    return are_distinct and (are_ids or all(map(is_text, column)))
+    return are_distinct and (are_ids or all(map(is_text, column)) or _counts_up(column))
 
 
 def _counts_up(row: Row) -> bool:
@@ -150,8 +152,10 @@ def _remarks(rows: Rows, heading: Row) -> list[int]:
         return is_text(label) and not any(map(is_number, row)) and not is_answers(row)
 
     def is_answers(row: Row) -> bool:
-        """Whether it has several words, most of which recur in their columns."""
+        """Whether it has several words, most of which recur in their columns or along the row."""
         words = [(at, cell) for at, cell in enumerate(row) if is_text(cell)]
+        if len(words) >= _FEWEST_SAMPLES and 2 * len({cell for _, cell in words}) <= len(words):
+            return True  # the groups of a table that has its variables in rows
         return len(words) > 1 and 2 * sum(uses(at)[cell] > 1 for at, cell in words) > len(words)
 
     @cache

@@ -1,7 +1,7 @@
 """Signs in the numbers as they were written."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from graphcode_core.protocols.tables import Table
 from graphcode_tables.columns import labels_of
 from graphcode_tables.names import flags, plain_text
 from graphcode_tables.scores import Vector, correlation_of
+from graphcode_tables.words import FEWEST_ITEMS, coded
 
 _CODE = re.compile(r"-?9+[5-9]|-?(9|66+|7+|8+)|-[1-6]|-?99+\.9+")
 _LONGEST_SCALE = 11
@@ -60,11 +61,33 @@ def _isolated(levels: Vector, counts: np.ndarray, side: int) -> list[float]:
             is_scale = len(rest) <= _LONGEST_SCALE and (abs(np.diff(rest)) == 1).all()
             is_thick = counts[first - 1] >= max(3, 0.02 * counts.sum())
             is_repeated = counts[first:].sum() > 1
-            is_below_all = side < 0 and rest[-1] >= 0 and len(rest) > 2
+            is_bipolar = (abs(np.diff(levels)) == 1).all() and levels[0] + levels[-1] <= 1
+            is_below_all = side < 0 and rest[-1] >= 0 and len(rest) > 2 and not is_bipolar
             is_apart = is_repeated and (is_below_all or (is_scale and is_thick and gap > 1))
         if is_apart:
             return codes.tolist()
     return []
+
+
+def labelled_categories(table: Table) -> str | None:
+    """Variables whose codes all stand for words, and words that are no known scale."""
+    labels = table.cells.attrs.get("value_labels", {})
+    sets = {name: tuple(labels[name].items()) for name in table.values if name in labels}
+    uses = Counter(sets.values())
+    names = [
+        name
+        for name, words in sets.items()
+        if uses[words] < FEWEST_ITEMS
+        and table.values[name].nunique() > 2
+        and table.cells[name].dropna().isin(list(labels[name])).all()
+        and not coded(labels_of(table.cells, name), [], guess=True)
+    ]
+    if not names:
+        return None
+    return (
+        f"The labelled categories of {listed(names)} are taken in the order of their codes. "
+        "If they have no order, give them to --adjust or --exclude."
+    )
 
 
 def variables_in_rows(table: Table) -> str | None:

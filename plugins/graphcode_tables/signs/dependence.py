@@ -1,17 +1,20 @@
 """Signs that rows are not independent samples, or that one cause moves all the columns."""
 
+from dataclasses import replace
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from graphcode_core.protocols import listed
 from graphcode_core.protocols.tables import Table
-from graphcode_tables.cells import readings
+from graphcode_tables.cells import is_text, readings
 from graphcode_tables.columns import is_id_name, joint_labels, labels_of
-from graphcode_tables.frames import by_group, units_of
+from graphcode_tables.frames import by_group, centred, units_of
 from graphcode_tables.latent.factor import one_factor
 from graphcode_tables.latent.forest import forest_correlation
 from graphcode_tables.names import flags
-from graphcode_tables.scores import Samples, beyond_chance, correlation_of, filled
+from graphcode_tables.scores import beyond_chance, correlation_of, filled
 
 _LEAST_AUTOCORRELATION = 0.4  # from here on, the variance of a correlation grows by over a third
 _LEAST_SHARE_OF_SERIES = 0.15
@@ -30,13 +33,31 @@ _MOST_EXPLAINED = 0.75
 _A_COLUMN = 0.97  # with such a loading, a column is the factor, and the graph allows for it
 
 
-def repeated_subjects(table: Table) -> str | None:
-    """An id or a label that recurs, with rows that are more alike than others."""
-    scores = by_group(table, filled).to_numpy()
+class Subjects(NamedTuple):
+    """The columns that seem to name each row's subject, and how alike a subject's rows are."""
+
+    names: tuple[str, ...]
+    likeness: float
+
+    def advice(self) -> str:
+        return (
+            f"Rows with the same {' and '.join(self.names)} are alike (intraclass correlation "
+            f"{self.likeness:.2f}), so they are no independent samples and can give false edges. "
+            f"Use {flags('--within', self.names)}."
+        )
+
+    def taken_out_of(self, table: Table) -> Table:
+        table = replace(table, subjects=joint_labels(table.cells, list(self.names)))
+        return table.with_values(centred(table.values, units_of(table)))
+
+
+def repeated_subjects(table: Table) -> Subjects | None:
+    """An id, a label or a rising number that recurs, with rows that are more alike than others."""
+    scores, rows = by_group(table, filled), table.values.index
     labels = {
-        name: labels_of(table.cells, name).loc[table.values.index]
-        for name, reason in table.set_aside.items()
-        if reason in ("id", "not numbers")
+        name: labels_of(table.cells, name).loc[rows]
+        for name in table.cells
+        if _is_label(table, name)
     }
     found: dict[tuple[str, ...], float] = {
         (name,): _likeness(scores, column)
@@ -46,30 +67,68 @@ def repeated_subjects(table: Table) -> str | None:
     # Ids often start again in each study or site.
     for name in [name for (name,) in found if is_id_name(name) and not labels[name].is_unique]:
         for other in labels.keys() - {name}:
-            both = joint_labels(table.cells, [name, other]).loc[table.values.index]
+            both = joint_labels(table.cells, [name, other]).loc[rows]
             if (likeness := _likeness(scores, both)) > found[name,] + _LEAST_LIKENESS:
                 found[name, other] = likeness
+    return _likeliest(found) or _likeliest(_numbered_blocks(table, scores))
+
+
+def _is_label(table: Table, name: str) -> bool:
+    """Whether the column holds ids or words, be it set aside or never asked for."""
+    if name in table.set_aside or name in table.values:
+        return table.set_aside.get(name) in ("id", "not numbers")
+    return is_id_name(name) or is_text(table.cells.at[table.values.index[0], name])
+
+
+def _likeliest(found: dict[tuple[str, ...], float]) -> Subjects | None:
     names = max(sorted(found), key=found.__getitem__, default=())
     if not names or found[names] < _LEAST_LIKENESS * (1 if is_id_name(names[0]) else 2):
         return None
-    return (
-        f"Rows with the same {' and '.join(names)} are alike (intraclass correlation "
-        f"{found[names]:.2f}), so they are no independent samples and can give false edges. "
-        f"Use {flags('--within', names)}."
-    )
+    return Subjects(names, found[names])
 
 
-def _likeness(scores: Samples, labels: pd.Series) -> float:
+def _likeness(scores: pd.DataFrame, labels: pd.Series) -> float:
     """The columns' mean intraclass correlation, or 0 if few rows repeat or chance could give it."""
-    frame = pd.DataFrame(scores[labels.notna()])
+    frame = scores[labels.notna()]
     units = frame.groupby(labels.dropna().to_numpy())
     spare = len(frame) - units.ngroups
     if spare < 0.2 * len(scores) or units.ngroups < 2:
         return 0.0
-    inside = ((frame - units.transform("mean")) ** 2).to_numpy().sum() / spare
-    likeness = 1 - inside / max(frame.var().sum(), 1e-12)
+    inside = ((frame - units.transform("mean")) ** 2).sum() / spare
+    each = 1 - inside / frame.var().clip(lower=1e-12)
     error = np.sqrt(2 * units.ngroups / spare / len(frame))
+    # What a design varies within each subject, such as the visit, must not offset the others.
+    likeness = each.clip(lower=-error).mean()
     return float(likeness) if likeness > 2 * error else 0.0
+
+
+def _numbered_blocks(table: Table, scores: pd.DataFrame) -> dict[tuple[str, ...], float]:
+    """The likeness in each column that numbers blocks of rows, whatever it is called."""
+    found: dict[tuple[str, ...], float] = {}
+    for name, column in table.cells.loc[scores.index].items():
+        if not _is_in_order(column):
+            continue
+        labels = labels_of(table.cells, name).loc[scores.index]
+        if labels.nunique() < _FEWEST_UNNAMED_SUBJECTS or not labels.str.isdigit().all():
+            continue
+        others = scores.drop(columns=name, errors="ignore")
+        likeness = _likeness(others, labels)
+        if likeness and _jump_between_blocks(others, labels, likeness):
+            found[name,] = likeness
+    return found
+
+
+def _jump_between_blocks(scores: pd.DataFrame, labels: pd.Series, likeness: float) -> bool:
+    """Whether the blocks differ as subjects do, and not as parts of a sorted table or a series."""
+    blocks = scores.groupby(labels, sort=False)
+    # The means of a sorted table change smoothly from block to block.
+    bends = np.median((np.diff(blocks.mean(), n=2, axis=0) ** 2).mean(axis=1)) / 6
+    by_chance = (1 - likeness) * (1 / blocks.size()).mean()
+    error = 2 * by_chance / np.sqrt(blocks.ngroups)
+    # A series moves no more at the end of a month than on any other day.
+    steps, starts = (scores.diff() ** 2).mean(axis="columns"), labels != labels.shift()
+    is_abrupt = steps[starts].mean() > (1 + likeness) * steps[~starts].mean()
+    return bool(is_abrupt and bends - by_chance > max(_LEAST_LIKENESS, 2 * error))
 
 
 def serial_dependence(table: Table) -> str | None:

@@ -11,10 +11,11 @@ from graphcode_tables import scores
 from graphcode_tables.columns import is_id_name, labels_of, numeric_columns
 from graphcode_tables.frames import centred, units_of, with_residuals
 from graphcode_tables.names import matching
-from graphcode_tables.scores import Samples
+from graphcode_tables.scores import Samples, Vector
 from graphcode_tables.steps.rows import FEWEST_ROWS, with_enough_rows, without_rows
 
 _MOST_CODES = 12  # whole numbers with no more values than this may stand for categories
+_NO_EFFECT = 1e-9
 
 
 def adjusted(table: Table, columns: Sequence[str], decimal: str | None) -> Table:
@@ -83,4 +84,21 @@ def _residuals(values: Samples, design: Samples) -> Samples:
         cells = np.ix_(known, pattern_of.ravel() == number)
         slopes = np.linalg.lstsq(design[known], values[cells])[0]
         residuals[cells] = values[cells] - design[known] @ slopes
+    for column, residual in zip(values.T, residuals.T, strict=True):
+        if scores.is_tied(column):
+            known = ~np.isnan(column)
+            residual[known] = _straightened(column[known], residual[known], design[known])
     return residuals
+
+
+def _straightened(values: Vector, residuals: Vector, design: Samples) -> Vector:
+    """The residuals of a column with few levels, less the curve that a straight fit leaves.
+
+    Its mean flattens towards a floor or a ceiling, and columns that share the bend would be joined.
+    """
+    fitted = values - residuals
+    if fitted.std() <= _NO_EFFECT * values.std():
+        return residuals
+    index = (fitted - fitted.mean()) / fitted.std()
+    terms = np.column_stack([design, index**2, index**3])
+    return residuals - terms @ np.linalg.lstsq(terms, residuals, rcond=_NO_EFFECT)[0]

@@ -10,7 +10,7 @@ import pandas as pd
 from graphcode_core.protocols import counted, listed, notice
 from graphcode_core.protocols.tables import Table
 from graphcode_tables.cells import decimal_mark, numbers_of, readings
-from graphcode_tables.columns import is_counter, is_id
+from graphcode_tables.columns import is_counter, is_id, labels_of
 from graphcode_tables.names import matching, plain_text
 from graphcode_tables.scores import Flags
 
@@ -28,6 +28,8 @@ def without_codes(table: Table, codes: Sequence[str], decimal: str | None) -> Ta
         counts: Counter[str] = Counter()
         for name in matching([pattern], cells) if pattern else cells:
             found = _holds(table.values[name], code, mark, spare_ids=not pattern)
+            if name in cells.attrs.get("value_labels", {}) and not readings(code):
+                found = _holds(labels_of(table.values, name), code, mark, spare_ids=False)
             if found.any():
                 cells[name], counts[name] = cells[name].mask(found), found.sum()
         if counts:

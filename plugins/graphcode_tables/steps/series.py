@@ -45,6 +45,7 @@ class Series(Step):
         trend = times - pd.Series(times).groupby(units.to_numpy()).transform("mean").to_numpy()
         fixed = np.column_stack([np.ones(len(values)), covariates, covariates[earlier[:, 0]]])
 
+        waits = _waits(table, units)
         residuals, orders = np.full(values.shape, np.nan), []
         for rows in table.parts().values():
             for column in range(values.shape[1]):
@@ -52,6 +53,9 @@ class Series(Step):
                 lags = past[earlier[known], column]
                 residuals[known, column], order = _innovations(
                     values[known, column], fixed[known], trend[known], lags
+                )
+                residuals[known, column] /= _growth(
+                    values[known, column], lags[:, 0], waits[known, column]
                 )
                 orders.append(order)
         notice(
@@ -72,6 +76,26 @@ def _earlier_rows(units: pd.Series) -> np.ndarray:
     positions = pd.Series(np.arange(len(units))).groupby(units.to_numpy())
     first = positions.transform("first")
     return np.column_stack([positions.shift(lag).fillna(first) for lag in lags]).astype(int)
+
+
+def _waits(table: Table, units: pd.Series) -> Samples:
+    """For each cell, the rows since its column's last value, counting those that were left out."""
+    everyone = units_of(table.with_values(table.cells))
+    clock = everyone.groupby(everyone).cumcount().loc[units.index].to_numpy(float)[:, None]
+    seen = pd.DataFrame(np.where(table.values.notna(), clock, np.nan), units.index)
+    last = seen.groupby(units).ffill().groupby(units).shift().to_numpy()
+    return np.fmax(clock - last, 1)
+
+
+def _growth(present: Vector, last: Vector, waits: Vector) -> Vector | float:
+    """How much wider than usual a surprise is after a gap, as in a first-order autoregression.
+
+    Columns with the same gaps would otherwise share their largest residuals, and be joined.
+    """
+    if (waits == 1).all() or not last.any():
+        return 1.0
+    kept = min(float(present @ last / (last @ last)) ** 2, 1 - 1e-9)
+    return np.sqrt((1 - kept**waits) / (1 - kept))
 
 
 def _innovations(

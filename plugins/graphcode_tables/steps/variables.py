@@ -22,7 +22,7 @@ class Variables:
     """Chooses the columns, reads their numbers and ordered words, and sets ids aside.
 
     Without `guess_words`, words count only when `levels` orders them. If `literal`, only columns
-    that are called an id or count the rows are taken for ids.
+    that are called an id or count the rows are taken for ids, and <0.5 is no number.
     """
 
     columns: tuple[str, ...] = ()
@@ -49,7 +49,7 @@ class Variables:
 
         words = self._words(cells[wanted])
         others = cells[wanted].drop(columns=words)
-        numbers, reasons = columns.numeric_columns(others, self.decimal)
+        numbers, reasons = columns.numeric_columns(others, self.decimal, not self.literal)
         columns.refuse_matrix(numbers)
         values = pd.concat([numbers, words], axis="columns")
         table = table.with_values(values[[name for name in wanted if name in values]])

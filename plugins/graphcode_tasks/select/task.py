@@ -172,9 +172,9 @@ def select(
     draws = {"permutations": int(permutations), "bootstrap": int(bootstrap)}
     notices: list[str] = []
     with _recording(notices):
-        table = Pipeline(**cleaning, steps=added).prepare(
-            read_table(source, reader=parser, **reading)
-        )
+        named = [*_as_texts(group), *cleaning["within"], *cleaning["adjust"], *cleaning["columns"]]
+        cells = read_table(source, reader=parser, named=named, transposed=transpose, **reading)
+        table = Pipeline(**cleaning, steps=added).prepare(cells)
     with _recording(notices):
         run = partial(parallel_map, jobs=jobs, scheduler=scheduler)
         analysis = analyse(table, method, run=run, **draws)
