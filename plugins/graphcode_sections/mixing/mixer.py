@@ -3,18 +3,16 @@
 A context gives two opinions: the share of yeses in its slot, and what has followed the slot's
 last few answers in other slots. A linear layer, chosen by a gate, weighs them together with any
 real-valued features, and one hidden layer corrects the sum.
-
-The weights are one record, so that LLVM knows that its arrays do not overlap and vectorises
-without reordering a sum. Single precision stays in this file.
 """
 
 from collections.abc import Callable
 from functools import cache
-from typing import Annotated, Any, NamedTuple, SupportsInt, TypeVar
+from typing import Annotated, Any, NamedTuple, SupportsInt
 
 import numpy as np
 from numpy.typing import NDArray
 
+from graphcode_coders._layer import HIDDEN, Single, Singles, clamp, correction, descend
 from graphcode_core.protocols import Record, compiled
 from graphcode_core.protocols.coders import Channel, code_bit, exp2, log2
 
@@ -23,7 +21,6 @@ GATES = 32
 STRIDE = 1 << 15  # values that a kernel codes before it returns, so that Ctrl-C works
 
 _INPUTS = 96  # the features, two for each context, the prior and a constant
-_HIDDEN = 32
 HISTORIES = 128  # up to six answers behind a leading one
 _FEWEST_SLOT_BITS, _MOST_SLOT_BITS = 8, 20
 _KEY_MASK = 0x7FFFFFFF
@@ -33,33 +30,29 @@ _INPUT_SCALE = 0.25
 _LONGEST_MEMORY, _LONGEST_HISTORY_MEMORY = 255, 1000.0
 _NEGLIGIBLE_ERROR = 1 / 1024
 _LINEAR_RATE, _GATED_RATE = 0.1, 0.06
-_FIRST_RATE, _LAST_RATE, _RATE_SPAN = 0.03, 0.004, 1000.0
 _FIRST_TRUST, _SPREAD = 2.0, 0.3  # of the untrained linear and hidden weights
 _DOUBT, _HISTORY_DOUBT = 0.5, 6.0  # in answers
 _RETAINED = np.float32(0.9998)
-_OUTPUT_BOOST, _WIDEST, _ZERO = np.float32(3), np.float32(4), np.float32(0)
+_ZERO = np.float32(0)
 _LEAST_ENERGY, _TRICKLE = np.float32(0.3), np.float32(1e-9)
 
-Single = np.float32
-Singles = NDArray[Single]
 # A small field is widened before any arithmetic. Numba would do that itself, and NumPy would not.
 wide: Callable[[SupportsInt], int] = np.int64  # type: ignore[assignment]
-Real = TypeVar("Real", float, Single)
 
 
 class Network(Record):
     """The weights, and the decision at hand."""
 
-    weights: Annotated[Singles, Single, (_INPUTS, _HIDDEN)]
-    output: Annotated[Singles, Single, _HIDDEN]
+    weights: Annotated[Singles, Single, (_INPUTS, HIDDEN)]
+    output: Annotated[Singles, Single, HIDDEN]
     linear: Annotated[Singles, Single, (GATES + 1, _INPUTS)]  # the last row is for every gate
     energy: Annotated[Singles, Single, (GATES + 1, _INPUTS)]  # recent squared gradients
     followed: Annotated[Singles, Single, (MOST_CONTEXTS, HISTORIES)]  # the share of yeses
     occurred: Annotated[Singles, Single, (MOST_CONTEXTS, HISTORIES)]
     inputs: Annotated[Singles, Single, _INPUTS]
     terms: Annotated[Singles, Single, _INPUTS]
-    hidden: Annotated[Singles, Single, _HIDDEN]
-    blames: Annotated[Singles, Single, _HIDDEN]
+    hidden: Annotated[Singles, Single, HIDDEN]
+    blames: Annotated[Singles, Single, HIDDEN]
     keys: Annotated[NDArray[np.int64], np.int64, MOST_CONTEXTS]
     places: Annotated[NDArray[np.int64], np.int64, MOST_CONTEXTS]
     features: int
@@ -99,9 +92,9 @@ def new_mixer(contexts: int, features: int, decisions: int) -> Mixer:
 @cache
 def _untrained() -> NDArray[Any]:
     networks = np.zeros(1, Network.dtype)
-    noise = join(join(1, np.arange((_INPUTS + 1) * _HIDDEN)), 1) / _KEY_MASK - 0.5
-    networks["weights"] = noise[_HIDDEN:].reshape(_INPUTS, _HIDDEN) * _SPREAD
-    networks["output"] = noise[:_HIDDEN] * _SPREAD
+    noise = join(join(1, np.arange((_INPUTS + 1) * HIDDEN)), 1) / _KEY_MASK - 0.5
+    networks["weights"] = noise[HIDDEN:].reshape(_INPUTS, HIDDEN) * _SPREAD
+    networks["output"] = noise[:HIDDEN] * _SPREAD
     for history in range(1, HISTORIES):
         answers = history.bit_length() - 1
         networks["followed"][..., history] = (history.bit_count() - 0.5) / (answers + 1)
@@ -159,13 +152,13 @@ def set_features(mixer: Mixer, feature: int, values: tuple[float, ...]) -> None:
 @compiled
 def decide(channel: Channel, mixer: Mixer, answer: bool, gate: int, prior: float) -> bool:
     """Code an answer, given the keys, the features and its prior odds, and learn from it."""
-    network, start = mixer.network, _clamp(log2(prior), _SUREST_OPINION)
+    network, start = mixer.network, clamp(log2(prior), _SUREST_OPINION)
     _find_slots(mixer, prior / (1.0 + prior))
     _gather_opinions(mixer, start)
     logit = start + _linear_sum(network, gate)
     if network.features:
-        logit += _correction(network)
-    odds = exp2(_clamp(logit, _SUREST))
+        logit += correction(network)
+    odds = exp2(clamp(logit, _SUREST))
     answer = code_bit(channel, answer, odds, 1.0)
     error = (1.0 if answer else -odds) / (1.0 + odds)
     _update_slots(mixer, answer)
@@ -173,7 +166,8 @@ def decide(channel: Channel, mixer: Mixer, answer: bool, gate: int, prior: float
         _update_linear(network, gate, np.float32(error), np.float32(_GATED_RATE))
         _update_linear(network, GATES, np.float32(error), np.float32(_LINEAR_RATE))
         if network.features:
-            _update_hidden(network, error)
+            network.steps += 1
+            descend(network, error)
     return answer
 
 
@@ -226,7 +220,7 @@ def _update_slots(mixer: Mixer, answer: bool) -> None:
         occurred = np.float64(network.occurred[context, history])
         followed = network.followed[context, history]
         network.followed[context, history] = _moved(followed, outcome, occurred + _HISTORY_DOUBT)
-        network.occurred[context, history] = _clamp(occurred + 1.0, _LONGEST_HISTORY_MEMORY)
+        network.occurred[context, history] = clamp(occurred + 1.0, _LONGEST_HISTORY_MEMORY)
 
 
 @compiled(inline=True)
@@ -254,67 +248,3 @@ def _update_linear(network: Network, gate: int, error: Single, rate: Single) -> 
         energy = network.energy[gate, row] * _RETAINED + (gradient * gradient + _TRICKLE)
         network.energy[gate, row] = energy
         network.linear[gate, row] += rate * gradient / np.sqrt(energy + _LEAST_ENERGY)
-
-
-@compiled(inline=True)
-def _correction(network: Network) -> float:
-    weights, hidden, output = network.weights, network.hidden, network.output
-    for unit in range(_HIDDEN):
-        hidden[unit] = _ZERO
-    for row in range(0, network.used, 8):
-        early, late = _four_inputs(network.inputs, row), _four_inputs(network.inputs, row + 4)
-        for unit in range(_HIDDEN):
-            hidden[unit] += _weigh(weights, row, unit, early) + _weigh(weights, row + 4, unit, late)
-    even = odd = _ZERO
-    for unit in range(0, _HIDDEN, 2):
-        even += _positive(hidden[unit]) * output[unit]
-        odd += _positive(hidden[unit + 1]) * output[unit + 1]
-    return np.float64(even + odd)
-
-
-@compiled(inline=True)
-def _weigh(weights: Singles, row: int, unit: int, inputs: tuple[Single, ...]) -> Single:
-    early = weights[row, unit] * inputs[0] + weights[row + 1, unit] * inputs[1]
-    return early + (weights[row + 2, unit] * inputs[2] + weights[row + 3, unit] * inputs[3])
-
-
-@compiled(inline=True)
-def _update_hidden(network: Network, error: float) -> None:
-    weights, hidden, output, blames = (
-        network.weights,
-        network.hidden,
-        network.output,
-        network.blames,
-    )
-    network.steps += 1
-    step = np.float32(error * (_LAST_RATE + _FIRST_RATE / np.sqrt(1 + network.steps / _RATE_SPAN)))
-    for unit in range(_HIDDEN):
-        active = _positive(hidden[unit])
-        blames[unit] = step * output[unit] if active > _ZERO else _ZERO
-        # Bounding this layer bounds the other's growth, so that no weight can overflow.
-        output[unit] = _clamp(output[unit] + _OUTPUT_BOOST * step * active, _WIDEST)
-    for row in range(0, network.used, 4):
-        first, second, third, fourth = _four_inputs(network.inputs, row)
-        for unit in range(_HIDDEN):
-            blame = blames[unit]
-            weights[row, unit] += blame * first
-            weights[row + 1, unit] += blame * second
-            weights[row + 2, unit] += blame * third
-            weights[row + 3, unit] += blame * fourth
-
-
-@compiled(inline=True)
-def _four_inputs(inputs: Singles, row: int) -> tuple[Single, ...]:
-    """Loaded ahead, or LLVM fears overlaps."""
-    return inputs[row], inputs[row + 1], inputs[row + 2], inputs[row + 3]
-
-
-@compiled(inline=True)
-def _positive(value: Single) -> Single:
-    return value if value > _ZERO else _ZERO
-
-
-@compiled(inline=True)
-def _clamp(value: Real, bound: Real) -> Real:
-    value = value if value < bound else bound
-    return value if value > -bound else -bound
