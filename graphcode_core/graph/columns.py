@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from graphcode_core.errors import GraphcodeError
+from graphcode_core.feedback import notice
 from graphcode_core.graph.literals import decimal_text, from_literal, to_literal
 
 Kind: TypeAlias = Literal["integer", "float", "decimal", "boolean", "text", "mixed"]
@@ -71,6 +72,9 @@ class Column:
     ) -> None:
         if kind in _STORAGE:
             array = np.asarray(values, _STORAGE[kind])
+            is_long = isinstance(values, np.ndarray) and values.dtype.type is np.longdouble
+            if is_long and not np.array_equal(array, values, equal_nan=True):
+                notice("Long doubles were rounded to doubles. To keep them, give them as text.")
         elif kind not in _FILLERS:
             raise GraphcodeError(f"A column cannot be of kind {kind!r}.")
         elif isinstance(values, np.ndarray):

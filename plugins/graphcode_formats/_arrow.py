@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from graphcode_core.protocols import Column, Graph, GraphcodeError, check_limit
+from graphcode_core.protocols import Column, Graph, GraphcodeError, check_limit, notice
 from graphcode_core.protocols.formats import Source
 from graphcode_formats._tables.edges import edges_of
 from graphcode_formats._tables.ends import PANDAS_INDEX
@@ -24,6 +24,8 @@ class ArrowTable(TypedTable):
 
     def __init__(self, table: Any) -> None:
         check_limit("edges", table.num_rows)
+        for field in table.schema:
+            _tell_of_extension(field)
         named = zip(table.column_names, table.columns, strict=True)
         kept = [(name, array) for name, array in named if name and not _numbers_rows(name, array)]
         kept.sort(key=lambda column: column[0] != PANDAS_INDEX)  # first, as in the data frame
@@ -137,6 +139,16 @@ def arrow_table(graph: Graph) -> Any:
     }
     columns = table.ordered([names.take(end) for end in table.pairs.T], arrays)
     return pyarrow.table(columns, table.header, metadata={_NOTES: json.dumps(notes)})
+
+
+def _tell_of_extension(field: Any) -> None:
+    """Arrow knows such a type by name only once the library that defines it has been imported."""
+    noted = (field.metadata or {}).get(b"ARROW:extension:name", b"").decode(errors="replace")
+    if kind := getattr(field.type, "extension_name", noted):
+        notice(
+            f"The column {field.name!r:.40} loses its type {kind!r:.40}, and has the values that "
+            "stand for it in the file. To keep their meaning, save them as text."
+        )
 
 
 def _numbers_rows(name: str, array: Any) -> bool:

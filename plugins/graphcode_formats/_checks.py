@@ -1,6 +1,7 @@
 """Checks and messages that several readers share."""
 
 import io
+import re
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -10,6 +11,26 @@ from numpy.typing import NDArray
 
 from graphcode_core.protocols import GraphcodeError, notice
 from graphcode_formats._rows import is_count
+
+_FOREIGN = {
+    "HTML or XML": r"(?i)\s*+<(\?xml|!doctype|html)",
+    "a Git LFS pointer": r"version https://git-lfs",
+    "UCINET DL": r"(?i)\s*+dl[\s,]++n[rc]?\s*=",
+    "a list of tuples": r"\s*+[(\[][^])\n,]*+,[^])\n]*+[])]++(?! [^\s,])",
+    "LEDA": r"(#.*\n)*+LEDA\.GRAPH",
+    "a multiline adjacency list": r"(#.*\n)*+(\S++ [0-9]++\n)++\S++ \{('.*)?\}\n",
+    "GUESS GDF": r"nodedef>",
+}
+
+
+def check_kind(head: str) -> None:
+    """Refuse a text that would pass for lines of names, but is something else."""
+    for kind, pattern in _FOREIGN.items():
+        if re.match(pattern, head):
+            raise GraphcodeError(
+                f"This is {kind}, which no installed format reads. "
+                "Save the graph as an edge list or as GraphML."
+            )
 
 
 def excerpt(fields: Sequence[str]) -> str:

@@ -40,6 +40,14 @@ class _Open(NamedTuple):
     identifier: str = ""
     directed: bool = False  # of a graph: whether its edges are
 
+    def add(self, name: str, value: Any, weight: bool = False, lost: str | None = None) -> None:
+        """Keys may share a name, so a second value goes in a column of its own."""
+        column, count = name, 1
+        while (taken := self.values.get(self.row, column)) is not None and taken != value:
+            count += 1
+            column = f"{name}_{count}"
+        self.values.put(self.row, column, value, weight=weight and count == 1, lost=lost)
+
 
 class _Reader(_xml.Reader):
     def __init__(self, keep: frozenset[str]) -> None:
@@ -83,7 +91,7 @@ class _Reader(_xml.Reader):
         elif tag == "default" and text.strip():
             self.key.default = _xml.typed(text, self.key.type)
         elif tag == "desc" and self.open:
-            self.open[-1].values.put(self.open[-1].row, "desc", text, lost="descriptions")
+            self.open[-1].add("desc", text, lost="descriptions")
         elif tag in _OWNERS:
             self.open.pop()
             if not self.open:
@@ -119,7 +127,7 @@ class _Reader(_xml.Reader):
         self.is_drawing = True
         if tag == "Geometry" and self.open:
             for name, text in attributes.items():
-                self.open[-1].values.put(self.open[-1].row, name, _xml.typed(text, "double"))
+                self.open[-1].add(name, _xml.typed(text, "double"))
 
     def _take_data(self, tag: str, text: str) -> None:
         graph, owner = self.graphs[-1], self.open[-1]
@@ -133,8 +141,7 @@ class _Reader(_xml.Reader):
                 graph.labels[owner.row], lost = text, ""
             elif tag in _YED_LABELS:
                 key = _Key("", "other label")
-        value = _xml.typed(text, key.type)
-        owner.values.put(owner.row, key.name, value, weight=key.is_weight(owner.tag), lost=lost)
+        owner.add(key.name, _xml.typed(text, key.type), key.is_weight(owner.tag), lost)
 
     def _is_label(self, tag: str, key: _Key, identifier: str) -> bool:
         """Where ids are the user's own, a "name" is one more attribute."""

@@ -72,6 +72,43 @@ def test_the_ends_are_found_without_a_header(load, notices, layout, vertices, ro
     assert f"Columns {one} and {other} were taken for the ends" in notices[0]
 
 
+@pytest.mark.parametrize("layout", ["unix i j", "seconds i j class_i class_j", "relation i j"])
+def test_the_ends_of_a_small_group_are_known_by_their_lack_of_loops(load, layout):
+    stock = Stock(0, 13, 500, 0)
+    assert load(text_of(*(getattr(stock, name) for name in layout.split()))).vertices == 13
+
+
+@pytest.mark.parametrize(
+    ("header", "layout", "options"),
+    [
+        ("tf target source", "a b relation", "source=3,target=2.*source=1,target=2"),
+        ("ego alter from to", "i j small small", "source=3,target=4.*source=1,target=2"),
+        ("SUID name shared_name", "number a a", "more than one way"),
+    ],
+)
+def test_values_that_speak_against_a_header_raise_a_question(load, header, layout, options):
+    stock = Stock(0, 60, 300, 0)
+    rows = text_of(*(getattr(stock, name) for name in layout.split()), separator=" ")
+    with pytest.raises(GraphcodeError, match=options):
+        load(f"{header}\n{rows}")
+
+
+@pytest.mark.parametrize("header", ["head,tail", "tail,head"])
+def test_an_arc_runs_from_whichever_of_head_and_tail_comes_first(load, header):
+    graph = load(f"{header}\n1,2\n", keep="all")
+    assert graph.names[graph.records].tolist() == [[1, 2]]
+
+
+def test_a_header_may_name_only_the_first_columns(load):
+    graph = load("user_id,item_id,features\n0,0,.1,.2,.3\n0,1,.3,.2,.1\n", keep="all")
+    assert graph.modes.tolist() == [False, True, True]
+
+
+def test_a_multiline_adjacency_list_is_not_taken_for_edges(load):
+    with pytest.raises(GraphcodeError, match="multiline"):
+        load("\n".join(networkx.generate_multiline_adjlist(networkx.karate_club_graph())))
+
+
 def test_the_whole_file_counts_and_not_its_start(load):
     times, vertices = np.arange(40_000) // 2 + 10**6, np.arange(40_000) + 500
     partners = (vertices + 20_000 - 500) % 40_000 + 500  # none recurs in the first half

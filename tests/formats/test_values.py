@@ -7,11 +7,12 @@ from collections import Counter
 import igraph
 import networkx
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.io
 import scipy.sparse
 
-from graphcode_core import Graph, GraphcodeError, read, register, write
+from graphcode_core import Column, Graph, GraphcodeError, read, register, write
 from graphcode_core.graph.sources import load as load_any
 from graphcode_core.protocols.formats import Format, build_graph
 
@@ -382,3 +383,25 @@ def test_a_format_that_knows_nothing_of_values_gets_a_plain_graph(tmp_path, noti
     write(Graph(2, [(1, 0)], directed=True, edge_columns={"weight": [2]}), path)
     assert "cannot hold directions or weights" in notices[0]
     assert (path.read_text(), read(path, keep="all").dropped) == ("0 1", ("directions", "weights"))
+
+
+def test_graphml_keys_of_one_name_keep_both_values(load):
+    keys = '<key id="a" attr.name="kind"/><key id="b" attr.name="kind"/>'
+    node = '<node id="v"><data key="a">x</data><data key="b">y</data></node>'
+    graph = load(f"<graphml>{keys}<graph>{node}</graph></graphml>", keep="all")
+    found = {name: column.tolist() for name, column in graph.vertex_columns.items()}
+    assert found == {"kind": ["x"], "kind_2": ["y"]}
+
+
+def test_a_type_that_arrow_stores_as_another_is_named(load, notices):
+    months = pd.period_range("2020-01", periods=2, freq="M")
+    load(pd.DataFrame({"source": [1, 2], "target": [2, 3], "month": months}).to_parquet())
+    assert any("'month' loses its type 'pandas.period'" in notice for notice in notices)
+
+
+def test_long_doubles_are_not_rounded_in_silence(notices):
+    third = np.ones(1, np.longdouble) / 3
+    Column.from_values(third * 0)
+    assert not notices
+    kept = Column.from_values(third).values
+    assert bool(notices) == (kept[0] != third[0])  # some platforms have no longer double

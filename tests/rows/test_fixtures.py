@@ -14,7 +14,7 @@ import graphcode_core as gc
 from graphcode_tasks.streaming import compress
 from graphcode_tasks.streaming.blocks.layout import Archive
 
-FOLDER = Path(__file__).with_name("fixtures")
+FOLDER = Path(__file__).parents[1] / "fixtures" / "blocks"
 MOST = 4_000_000_000
 
 ROWS = np.arange(9000)

@@ -289,6 +289,45 @@ def test_later_rows_mean_what_they_do_in_the_whole_file(content, streams, tmp_pa
     assert (result.data, result.order is None) == (whole(path).data, streams)
 
 
+@pytest.mark.usefixtures("short_head")
+@pytest.mark.parametrize("top", ["50 1500\n", "1500 50\n", "50 750\n"])
+@pytest.mark.parametrize("row", ["1{0:03} 1{1:03}\n", "v{0} v{1}\n"])
+def test_a_count_line_is_no_edge_whatever_the_ids(top, row, tmp_path):
+    (path := tmp_path / "e.txt").write_text(_table(top, row))
+    graph = gc.decompress(gc.compress(path, coder="rows", keep="all").data)
+    assert (graph.vertices, len(graph.records)) == (50, 1500)
+
+
+@pytest.mark.usefixtures("short_head")
+def test_doubts_are_told_as_for_the_whole_file(tmp_path, caplog):
+    path = tmp_path / "e.txt"
+    path.write_text(_table("", "v{} v{}\n", "#v{} v{}\n"))
+    streamed(path)
+    assert "were taken for comments" in caplog.text
+    path.write_text(_table("wer wen\n", "v{} v{}\n"))
+    with pytest.raises(gc.GraphcodeError, match="may be a header"):
+        streamed(path)
+
+
+def test_a_table_of_vertices_is_read_or_named(saved, caplog):
+    path = saved([[1, 2]], "edges.csv", ",", "from,to\n")
+    saved([[1, 30], [2, 40], [3, 50]], "nodes.csv", ",", "id,age\n")
+    streamed(path, keep="all", format="edge-list:vertices=false")
+    assert "nodes.csv" not in caplog.text
+    streamed(path, keep="names")
+    assert "nodes.csv was not read" in caplog.text
+    graph = gc.decompress(gc.compress(path, coder="rows", keep="all").data)
+    assert graph.vertex_columns["age"].tolist() == [30, 40, 50]
+
+
+def test_digits_that_parquet_types_as_text_stay_text(tmp_path):
+    path = tmp_path / "e.parquet"
+    pd.DataFrame({"source": ["1", "10"], "target": ["2", "2"]}).to_parquet(path)
+    data = streamed(path, keep="all").data
+    assert gc.decompress(data).vertex_names() == ["1", "2", "10"]
+    assert data == whole(path).data
+
+
 def test_weights_that_stay_text_are_told(saved, caplog):
     streamed(saved([[1, 2, "0,5"], [2, 3, "1,5"]], "e.csv", ";", "from;to;weight\n"), keep="all")
     assert "'weight' is kept as text" in caplog.text

@@ -49,7 +49,7 @@ class Judge:
         elif table.width < 2:
             raise GraphcodeError("The table has fewer than the two columns that edges need.")
         else:
-            columns = declared or _named(table) or self._by_values()
+            columns = declared or self._by_header() or self._by_values()
             if table.width > 2:
                 notice(
                     f"Columns {_both(table, columns)} were taken for the ends of the edges. "
@@ -62,6 +62,28 @@ class Judge:
     def _option(self, columns: Pair) -> str:
         """What the user types to take two columns."""
         return f"--format {self.name}:source={columns[0] + 1},target={columns[1] + 1}"
+
+    def _by_header(self) -> Pair | None:
+        """A "source" may be where a fact is from, and "from" and "to" the years when it held."""
+        table = self.table
+        pairs = words.named_ends(table.header)
+        named = next((pair for pair in pairs if not _mostly(_DATE, table, pair[0])), None)
+        if named is None:
+            return None
+        one, other, *_ = _candidates(table)
+        if other < max(named):
+            columns = _profiles(table, [one, other, *named], glance=True)
+            leading = evidence.overlap(columns[one], columns[other])
+            if evidence.outweighs(leading, evidence.overlap(*(columns[end] for end in named))):
+                raise self._question([named, (one, other)])
+        return named
+
+    def _question(self, readings: list[Pair], *others: str) -> GraphcodeError:
+        ways = [f"{self._option(pair)} for columns {_both(self.table, pair)}" for pair in readings]
+        return GraphcodeError(
+            f"Rows such as {excerpt(self.table.sample[0])} can be read in more than one way. "
+            f"Use {', or '.join([*ways, *others])}."
+        )
 
     def _by_values(self) -> Pair:
         table = self.table
@@ -84,14 +106,8 @@ class Judge:
         neighbours = all_alike and first == (0, 1) and _lists_neighbours(table)
         if not rivals and not neighbours:
             return first
-        ways = [
-            f"{self._option(pair)} for columns {_both(table, pair)}" for pair in (first, *rivals)
-        ]
-        ways += ["--format adjacency-list for a vertex and its neighbours"] * all_alike
-        raise GraphcodeError(
-            f"Rows such as {excerpt(table.sample[0])} can be read in more than one way. "
-            f"Use {', or '.join(ways)}."
-        )
+        as_lists = ["--format adjacency-list for a vertex and its neighbours"] * all_alike
+        raise self._question([first, *rivals], *as_lists)
 
     def _has_two_modes(self, columns: Pair, may_ask: bool) -> bool:
         table = self.table
@@ -145,11 +161,6 @@ def _called(table: Table, index: int) -> str:
 
 def _both(table: Table, columns: Pair) -> str:
     return " and ".join(_called(table, index) for index in columns)
-
-
-def _named(table: Table) -> Pair | None:
-    pairs = words.named_ends(table.header)
-    return next((pair for pair in pairs if not _mostly(_DATE, table, pair[0])), None)
 
 
 def _mostly(pattern: re.Pattern[str], table: Table, index: int) -> bool:

@@ -18,6 +18,7 @@ UNRIVALLED = 0.05  # the overlap from which no two other columns are preferred t
 
 _SMALL = 20  # integers below it meet in any two columns, whatever those mean
 _MANY_ROWS = 20
+_MANY_LOOPS = 10
 _AMPLE = 100  # rows or values
 _UNIX_TIMES = range(3 * 10**8, 4 * 10**12)  # in seconds or milliseconds
 
@@ -75,7 +76,13 @@ def overlap(one: Profile, other: Profile) -> Overlap:
     fraction = len(common) / max(one.variety + other.variety - len(common), 1)
     if by_text and not all(map(is_count, common)):
         return Overlap(len(common), fraction, True)
-    return Overlap(len(common), fraction, fraction >= 0.2 and _has_large(common))
+    telling = fraction >= 0.2 and (_has_large(common) or _avoid_each_other(one, other, common))
+    return Overlap(len(common), fraction, telling)
+
+
+def outweighs(theirs: Overlap, ours: Overlap) -> bool:
+    """Whether two columns look like ends, and two that a header names so do not."""
+    return theirs.telling and theirs.shared > _SMALL and not ours.telling
 
 
 def readings(columns: dict[int, Profile]) -> list[Pair]:
@@ -90,6 +97,7 @@ def readings(columns: dict[int, Profile]) -> list[Pair]:
     ends = [columns[index] for index in rival]
     passed = [columns[index] for index in leader if index not in rival]
     clear = overlaps[rival].fraction >= 4 * overlaps[leader].fraction
+    clear &= not np.array_equal(ends[0].ids, ends[1].ids)  # a copy would give nothing but loops
     if clear and len(passed) == 1 and all(end.is_text for end in ends):
         return [rival]
     explained = all(_is_other_than_end(column, ends, overlaps[rival]) for column in passed)
@@ -147,6 +155,14 @@ def are_times(values: list[int]) -> bool:
 
 def _has_large(values: Any) -> bool:
     return any(abs(int(value)) >= _SMALL for value in values)
+
+
+def _avoid_each_other(one: Profile, other: Profile, common: Any) -> bool:
+    """Whether no row is a loop, though chance would make many of them."""
+    if len(one.ids) != len(other.ids) or np.any(one.ids == other.ids):
+        return False
+    pairs = sum(int(np.sum(one.ids == value)) * int(np.sum(other.ids == value)) for value in common)
+    return pairs >= _MANY_LOOPS * len(one.ids)
 
 
 def _challenges(

@@ -76,7 +76,7 @@ class TableFormat(Format):
 
     def _found_vertices(self, source: Source, edges: Edges) -> dict[str, Any]:
         """The table of vertices beside the edges, if the user asked for more than those."""
-        twin = next(filter(None, map(source.beside, _twin_names(source.name))), None)
+        twin = next(filter(None, map(source.beside, twin_names(source.name))), None)
         if twin is None:
             return {}
         if not (source.others or self.vertices or "attributes" in source.keep):
@@ -104,13 +104,13 @@ class TableFormat(Format):
 
 def among_tables(source: Source, match: Match) -> Match:
     """The match of a table's file, given that of two in an archive the edges are to be read."""
-    if match and {*_twin_names(source.name)} & {*source.others}:
+    if match and {*twin_names(source.name)} & {*source.others}:
         return max(match, Match.NAME)
-    of_vertices = any(source.name in _twin_names(name) for name in source.others)
+    of_vertices = any(source.name in twin_names(name) for name in source.others)
     return min(match, Match.FALLBACK) if of_vertices else match
 
 
-def _twin_names(name: str) -> list[str]:
+def twin_names(name: str) -> list[str]:
     """What the table of vertices might be called, as "Nodes.csv" is beside "Edges.csv"."""
     match = _EDGES.search(name)
     if match is None:

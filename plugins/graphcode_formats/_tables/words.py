@@ -11,8 +11,8 @@ _ROLES = [
     tuple(pair.split("/"))
     for pair in """
         source/target from/to src/dst src/dest src/trg src/tgt source/destination source/dest
-        origin/destination origin/dest sender/receiver sender/recipient head/tail subject/object
-        follower/followee citing/cited i/j u/v start/end
+        origin/destination origin/dest sender/receiver sender/recipient head/tail tail/head
+        subject/object follower/followee citing/cited i/j u/v start/end
     """.split()  # noqa: SIM905
 ]
 _FILLERS = {"id", "ids", "idx", "node", "vertex", "name", "label", "index"}
@@ -37,7 +37,7 @@ _NOUNS = {*_FILLERS, *_KIND_OF, *_THINGS.split(), *chain(*_ROLES)} - {*"ijuv"}
 _WEIGHT = re.compile(r"weight|value|score|count(?!r|y)|strength|cost|dist(?!r)|rating|^w$", re.I)
 _RELATION = re.compile(r"(edge )?(relation(ship)?|predicate|rel|interaction)( type)?")
 _NO_END = re.compile(
-    r"t|ts|(unix )?time( ?stamp)?|date( ?time)?|year|weight|rating|score|type|"
+    r"t|ts|(.+ )?(time( ?stamp)?|date( ?time)?|year)|weight|rating|score|type|"
     rf"index|edge( id)?|unnamed 0|no|{_RELATION.pattern}"
 )
 
@@ -56,7 +56,7 @@ def named_ends(header: list[str]) -> list[Pair]:
     pairs = combinations(range(len(words)), 2)
     twins = [(one, other) for one, other in pairs if _are_twins(words[one], words[other])]
     surest, span = roles.get(("source", "target")), roles.pop(("start", "end"), None)
-    found = sorted([*roles.values(), *twins], key=lambda pair: (pair != surest, min(pair)))
+    found = sorted([*roles.values(), *twins], key=lambda pair: (pair != surest, min(pair), pair))
     # Further right, a start and an end are times, and a film or a group is an attribute.
     leading = span == (0, 1) or (len(header) > 1 and are_two_modes(*header[:2]))
     return found or [(0, 1)] * leading

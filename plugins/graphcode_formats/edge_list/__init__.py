@@ -8,6 +8,7 @@ import numpy as np
 
 from graphcode_core.protocols import Column, Graph, GraphcodeError, hookimpl, notice
 from graphcode_core.protocols.formats import Format, Match, Source, build_graph
+from graphcode_formats._checks import check_kind
 from graphcode_formats._integers import integer_block
 from graphcode_formats._json import looks_like_json
 from graphcode_formats._rows import is_count, is_number
@@ -142,7 +143,7 @@ class EdgeList(TableFormat):
         if self.separator is None and _is_ncol(source):
             return find_layout(source.text, " ", self.header or False, self.comments or False)
         if self.separator is None:
-            doubts.check_kind(source.head)
+            check_kind(source.head)
         by_name = any(not is_count(str(end or 1)) for end in (self.source, self.target))
         return find_layout(source.text, self._separator(), self.header, self.comments, by_name)
 

@@ -1,5 +1,6 @@
 """What an edge list says about itself, in count lines and comments."""
 
+import math
 import re
 from typing import Any
 
@@ -50,19 +51,38 @@ def declared_vertices(layout: Layout) -> int:
     return layout.count_line[0] if len(layout.count_line) > 1 else 0
 
 
-def _hidden_count_line(layout: Layout, ids: Ids) -> list[int]:
-    """The counts in a first row "n m" or "n n m" that is as wide as the edges."""
-    if len(ids) < 2 or is_text(ids):
-        return []
-    line, _, fields = layout.sample[0]
+def may_hide_counts(layout: Layout, start: Ids, rows: int) -> bool:
+    """Whether the first of so many rows may be a count line, by the ids at their start alone."""
+    vertices, edges = _first_counts(layout, start, rows)
+    tops_ids = not is_text(start) and start[1:].max(initial=0) <= vertices < edges - 1
+    return _counts_rows(vertices, edges, rows - 1) or tops_ids
+
+
+def _first_counts(layout: Layout, ids: Ids, rows: int) -> tuple[int, int]:
+    """The vertices and edges if the first row is "n m", "m n" or "n n m", and else zeros."""
+    fields = layout.sample[0].fields if layout.first_row_open and len(ids) > 1 else [""]
     if not all(map(is_count, fields)) or fields[:-2] not in ([], [fields[1]]):
+        return 0, 0
+    vertices, edges = int(fields[0]), int(fields[-1])
+    if edges < vertices == rows - 1 >= _MANY_ROWS and not np.any(ids[1:] == ids[0, 0]):
+        vertices, edges = edges, vertices
+    return (vertices, edges) if vertices >= Profile(ids[1:1001].ravel()).variety - 1 else (0, 0)
+
+
+def _counts_rows(vertices: int, edges: int, rows: int) -> bool:
+    return 0 < edges == rows or (2 * edges == rows and edges > vertices)
+
+
+def _hidden_count_line(layout: Layout, ids: Ids) -> list[int]:
+    """The counts in a first row that is as wide as the edges."""
+    vertices, edges = _first_counts(layout, ids, len(ids))
+    if not edges:
         return []
-    vertices, edges, rest = int(fields[0]), int(fields[-1]), ids[1:]
-    if vertices < Profile(rest[:1000].ravel()).variety - 1:
-        return []
-    highest = int(rest.max())
-    counts_edges = edges == len(rest) or (2 * edges == len(rest) and edges > vertices)
-    is_stranger = len(rest) >= _MANY_ROWS and edges > vertices and edges not in rest
+    (line, _, fields), rest = layout.sample[0], ids[1:]
+    highest = math.inf if is_text(ids) else int(rest.max())
+    counts_edges = _counts_rows(vertices, edges, len(rest))
+    is_id = (str(edges) if is_text(ids) else edges) in rest
+    is_stranger = len(rest) >= _MANY_ROWS and edges > vertices and not is_id
     exact = (counts_edges or is_stranger) and vertices == Profile(rest.ravel()).variety
     if counts_edges and (exact or vertices >= highest):
         notice(

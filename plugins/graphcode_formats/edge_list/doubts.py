@@ -14,23 +14,7 @@ from graphcode_formats.edge_list.header import HEADER_REMEDY
 from graphcode_formats.edge_list.layout import Layout
 
 _COLUMNS_REMEDY = "name the columns of the ends, as in --format edge-list:source=1,target=2"
-_FOREIGN = {
-    "HTML or XML": r"(?i)\s*+<(\?xml|!doctype|html)",
-    "a Git LFS pointer": r"version https://git-lfs",
-    "UCINET DL": r"(?i)\s*+dl[\s,]++n[rc]?\s*=",
-    "a list of tuples": r"\s*+[(\[][^])\n,]*+,[^])\n]*+[])]++(?! [^\s,])",
-    "GUESS GDF": r"nodedef>",
-}
 _WIDEST_EDGE = 4  # of two rows of integers, before they are more likely two lists of ends
-
-
-def check_kind(head: str) -> None:
-    for kind, pattern in _FOREIGN.items():
-        if re.match(pattern, head):
-            raise GraphcodeError(
-                f"This is {kind}, which no installed format reads. "
-                "Save the graph as an edge list or as GraphML."
-            )
 
 
 def check_shape(layout: Layout) -> None:
@@ -89,7 +73,7 @@ def tell_of_comments(layout: Layout, ids: Ids) -> None:
     if layout.comment is not COMMENT or all(text.find(mark, start) < 0 for mark in "#%"):
         return
     for match in re.compile(r"^[#%]\w.*", re.MULTILINE).finditer(text, start):
-        fields = match[0].split(layout.separator.strip(" ") or None)
+        fields = re.sub(r'"[^"]*"', "_", match[0]).split(layout.separator.strip(" ") or None)
         if len(fields) == layout.usual_width and COMMENT.match(match[0]) and not named_ends(fields):
             notice(
                 f"Lines such as {excerpt([match[0]])} were taken for comments. "

@@ -47,7 +47,9 @@ def commented_header(preamble: str, separator: str, width: int) -> list[str]:
 
 
 def _is_header(fields: list[str], below: list[Row], width: int) -> bool:
-    if len(fields) < max(2, width - 1) or all(map(is_number, fields[:2])):
+    if len(fields) < 2 or all(map(is_number, fields[:2])):
+        return False
+    if len(fields) < width - 1 and not _is_tidy(fields):  # one name may stand for many features
         return False
     if [field.lower() for field in fields[:2]] in (["source", "target"], ["from", "to"]):
         return True

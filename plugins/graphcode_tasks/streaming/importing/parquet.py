@@ -37,13 +37,14 @@ class _Shape(NamedTuple):
 
     names: list[str]
     columns: list[ColumnType]
+    has_text_ids: bool
 
 
 class ParquetReader:
     """A `Reader` of Parquet files."""
 
     def __init__(self, first: Input, others: list[str], format: Any, keep: frozenset[str]) -> None:
-        if first.is_packed or not first.is_shared or format.vertices is not None:
+        if first.is_packed or not first.is_shared or format.vertices:
             raise NotStreamable("Parquet is streamed only from plain files, and without vertices=.")
         self._paths = [first.path, *others]
         with _opened(first.path) as file:
@@ -58,7 +59,9 @@ class ParquetReader:
         if ends.two_mode or notes.get("two_mode"):
             raise NotStreamable("A graph of two modes is not streamed.")
         places, self.columns, self.end_columns, self.dropped = kept_columns(table, ends, keep)
-        self._shape = _Shape([table.header[at] for at in (*ends.columns, *places)], self.columns)
+        names = [table.header[at] for at in (*ends.columns, *places)]
+        has_text_ids = all(table.column(end).kind == "text" for end in ends.columns)
+        self._shape = _Shape(names, self.columns, has_text_ids)
         self._declared = Declared(notes.get("directed"))
 
     def read(self, workers: Workers) -> Iterator[Part]:
@@ -118,7 +121,10 @@ def _opened(path: str | Path) -> Iterator[pq.ParquetFile]:
 
 
 def _read(shape: _Shape, folder: Path, path: Path, group: int) -> list[Part]:
-    return [saved(found, folder, are_raw=False) for found in _batches(shape, path, group)]
+    return [
+        saved(found, folder, are_raw=False, has_text_ids=shape.has_text_ids)
+        for found in _batches(shape, path, group)
+    ]
 
 
 def _batches(shape: _Shape, path: Path, group: int) -> Iterator[list[Any]]:

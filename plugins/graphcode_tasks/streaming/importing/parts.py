@@ -110,10 +110,12 @@ def with_any_ids(table: Table, ends: Pair, columns: Sequence[pa.Array]) -> list[
     return [*(pa.array(end, pa.string()) for end in ids), *columns]
 
 
-def saved(arrays: Sequence[Any], folder: Path, *, are_raw: bool) -> Part:
-    """Save the ends and the columns. Ends become integers if all are written as plain ones."""
+def saved(
+    arrays: Sequence[Any], folder: Path, *, are_raw: bool, has_text_ids: bool = False
+) -> Part:
+    """Save the ends and the columns. Ends that spell integers become such, unless typed as text."""
     ends, columns = arrays[:2], arrays[2:]
-    if not all(pa.types.is_integer(end.type) for end in ends):
+    if not has_text_ids and not all(pa.types.is_integer(end.type) for end in ends):
         integers = [_as_integers(end.cast(pa.string())) for end in ends]
         is_text = any(end is None for end in integers)
         ends = [end.cast(pa.string()) for end in ends] if is_text else integers

@@ -1,5 +1,6 @@
 """The stages of streaming, one after another."""
 
+import glob
 import shutil
 from dataclasses import replace
 from functools import partial
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from graphcode_core.protocols import GraphcodeError, check_limit, notice
+from graphcode_formats._tables.format import TableFormat, twin_names
 from graphcode_formats.edge_list import EdgeList
 from graphcode_tasks.streaming import Request
 from graphcode_tasks.streaming.blocks.encoding import write_pieces
@@ -37,6 +39,8 @@ class Streamed(NamedTuple):
 
 def reader_of(first: Input, paths: list[str], request: Request) -> Reader:
     format = first.format(request.format, request.encoding)
+    if isinstance(format, TableFormat) and format.vertices is None and not request.exact:
+        _mind_vertices(first, format.name, request.keep)
     if isinstance(format, EdgeList):
         return TextReader(first, paths[1:], format, request.encoding, request.keep)
     if format.name == "parquet":
@@ -46,6 +50,19 @@ def reader_of(first: Input, paths: list[str], request: Request) -> Reader:
     raise NotStreamable(
         f"Only edge lists and Parquet files are streamed, and this is {format.name}."
     )
+
+
+def _mind_vertices(file: Input, format: str, keep: frozenset[str]) -> None:
+    """A table of vertices beside the edges is not passed over in silence."""
+    folder = Path(file.path).parent
+    for name in twin_names(file.name):
+        if any(folder.glob(f"{glob.escape(name)}*")):  # perhaps packed
+            if "attributes" in keep:
+                raise NotStreamable(
+                    f"A block file cannot hold the table of vertices {name}. "
+                    f"To leave it out, use --format {format}:vertices=false."
+                )
+            notice(f"{name} was not read. For its vertices, use --format {format}:vertices=true.")
 
 
 def compare(path: Path, original: Input, workers: Workers) -> None:

@@ -17,8 +17,8 @@ from graphcode_core.protocols import GraphcodeError, collect_notices, notice
 from graphcode_core.protocols.formats import Source
 from graphcode_formats._integers import integer_block
 from graphcode_formats._rows import COMMENT, SAMPLE
-from graphcode_formats._tables.edges import Edges, holds_values, said_directed
-from graphcode_formats._tables.table import as_texts, is_text
+from graphcode_formats._tables.edges import Edges, edges_of, holds_values, said_directed
+from graphcode_formats._tables.table import Ids, Pair, as_texts, is_text
 from graphcode_formats.edge_list import EdgeList, declarations, doubts
 from graphcode_formats.edge_list.cells import TextTable
 from graphcode_formats.edge_list.layout import Layout
@@ -93,6 +93,7 @@ class TextReader:
             if ends.two_mode or re.match(r"\s*%\s*bip\b", table.layout.preamble):
                 raise NotStreamable("A graph of two modes is not streamed.")
             places, self.columns, self.end_columns, self.dropped = kept_columns(table, ends, keep)
+            self._first_ids = _first_ids(table, ends.columns)
         if not table.layout.sample:
             raise NotStreamable("It has no edges near its start.")
         for place in range(table.width if keep & {"weights", "attributes"} else 0):
@@ -139,14 +140,11 @@ class TextReader:
         layout = self._table.layout
         if len(self._starts) > 1:
             return Declared(said_directed(self._table))
-        line, _, fields = layout.sample[0]
-        if layout.first_row_open and bounds and rows > SAMPLE and fields[-1] == str(rows - 1):
-            others = np.concatenate([self._table.ids(end)[1:] for end in self._shape.places[:2]])
-            if fields[0].isdigit() and int(fields[0]) >= others.max():
-                raise NotStreamable(
-                    f"Line {line} may hold the numbers of vertices and edges. Say whether it does "
-                    "with --format edge-list:header=true or header=false."
-                )
+        if rows > SAMPLE and declarations.may_hide_counts(layout, self._first_ids, rows):
+            raise NotStreamable(
+                f"Line {layout.sample[0].line} may hold the numbers of vertices and edges. Say "
+                "whether it does with --format edge-list:header=true or header=false."
+            )
         # The declarations look only at how many ids there are, and at their bounds.
         ids = np.broadcast_to(np.array(bounds or [None, None]), (rows, 2))
         closed = replace(layout, first_row_open=False)
@@ -206,12 +204,24 @@ class TextReader:
 
 def _survey(file: Input, format: EdgeList, encoding: str | None) -> Any:
     start = file.start(encoding)
-    if format.transpose or format.vertices is not None:
+    if format.transpose or format.vertices:
         raise NotStreamable("The options transpose and vertices are not streamed.")
     if b"\0" in start.data or re.search(rb"\r[^\n]", start.data) or not start.data:
         raise NotStreamable("Only text with a line feed after each row is streamed. Save it so.")
     table, ends = format.survey(start)
     return table, ends
+
+
+def _first_ids(table: TextTable, ends: Pair) -> Ids:
+    """The ends of the rows at the start, once the doubts that they raise have been told."""
+    if not table.layout.sample or table.layout.header:
+        return np.empty((0, 2), np.int64)
+    with collect_notices():  # which the parts give again
+        ids = edges_of(table, ends).ids
+    if not re.search("[0-9]", "".join(as_texts(ids[0]))):  # an id may recur only further down
+        doubts.question_first_row(table.layout, ids)
+    doubts.tell_of_comments(replace(table.layout, text=table.layout.preamble), ids)
+    return ids
 
 
 def _start(file: Input, layout: Layout) -> _Start:
@@ -353,6 +363,7 @@ def _any_cells(shape: _Shape, table: TextTable) -> list[Any]:
     ends = shape.places[0], shape.places[1]
     if shape.checks_widths:
         doubts.check_widths(table, ends)
+    doubts.tell_of_comments(table.layout, table.ids(ends[0]))
     if table.width > shape.width:
         row = next(row for row in table.irregular.values() if len(row.fields) > shape.width)
         raise NotStreamable(f"Line {row.line} has more fields than the first rows. Correct it.")
