@@ -99,6 +99,23 @@ def test_an_arc_runs_from_whichever_of_head_and_tail_comes_first(load, header):
     assert graph.names[graph.records].tolist() == [[1, 2]]
 
 
+@pytest.mark.parametrize("ends", ["i j", "a b"])
+@pytest.mark.parametrize("header", ['"from" "to" "weight"', "from to weight"])
+def test_row_names_that_r_kept_after_filtering_are_no_ends(load, header, ends):
+    stock = Stock(0, 30, 80, 1)
+    rows = np.random.default_rng(0).permutation(120)[:80] + 1
+    columns = [getattr(stock, end) for end in ends.split()]
+    graph = load(f"{header}\n" + text_of(rows, *columns, stock.real, separator=" "), keep="all")
+    assert named_edges(graph) == edge_set(np.column_stack(columns).tolist())
+    assert graph.edge_columns["weight"].tolist() == stock.real.tolist()
+
+
+def test_row_names_that_only_the_whole_file_shows_raise_a_question(load):
+    ids = np.arange(1000) + 10**6
+    with pytest.raises(GraphcodeError, match="source=2,target=3"):
+        load("from\tto\n" + text_of(2 * np.arange(1000) + 5, ids, np.roll(ids, 500)))
+
+
 def test_a_header_may_name_only_the_first_columns(load):
     graph = load("user_id,item_id,features\n0,0,.1,.2,.3\n0,1,.3,.2,.1\n", keep="all")
     assert graph.modes.tolist() == [False, True, True]

@@ -71,11 +71,12 @@ class Judge:
         if named is None:
             return None
         one, other, *_ = _candidates(table)
-        if other < max(named):
-            columns = _profiles(table, [one, other, *named], glance=True)
-            leading = evidence.overlap(columns[one], columns[other])
-            if evidence.outweighs(leading, evidence.overlap(*(columns[end] for end in named))):
-                raise self._question([named, (one, other)])
+        rivals = [(one, other)] * (other < max(named))
+        if len(table.header) == table.width - 1 and Profile(table.ids(0)).is_key:
+            rivals.append((named[0] + 1, named[1] + 1))  # if R wrote row names before them
+        for rival in rivals:
+            if evidence.outweighs(_overlap(table, rival), _overlap(table, named)):
+                raise self._question([named, rival])
         return named
 
     def _question(self, readings: list[Pair], *others: str) -> GraphcodeError:
@@ -194,6 +195,10 @@ def _profiles(table: Table, candidates: list[int], glance: bool) -> dict[int, Pr
     return {index: Profile(ids[::step]) for index, ids in columns.items()}
 
 
+def _overlap(table: Table, columns: Pair) -> evidence.Overlap:
+    return evidence.overlap(*(Profile(table.ids(index)) for index in columns))
+
+
 def _readings(table: Table, candidates: list[int]) -> list[Pair]:
     leader = candidates[0], candidates[1]
     numeric = [index for index in candidates if all(map(is_count, table.first_cells(index)))]
@@ -238,4 +243,4 @@ def _is_vertex_table(table: Table, columns: Pair) -> bool:
     if not words.is_identifier(table.name(0)) or not Profile(table.ids(0)).is_key:
         return False
     labelled = any(name.lower() in ("label", "name", "title") for name in table.header[1:2])
-    return labelled or not evidence.overlap(*(Profile(table.ids(end)) for end in columns)).shared
+    return labelled or not _overlap(table, columns).shared

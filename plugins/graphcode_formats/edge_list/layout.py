@@ -100,8 +100,8 @@ def find_layout(
         sample = list(islice(rows(text, separator, comment, above.offset, above.line), 1, SAMPLE))
     else:
         sample = sample[leading + used :]
-    if len(names) == usual - 1 and len(sample) > 1 and is_counter([r.fields[0] for r in sample]):
-        names = ["", *names]  # R leaves out the name of its column of row names
+    if len(names) == usual - 1 and _has_row_names(sample, text):
+        names = ["", *names]
     widest = max((len(row.fields) for row in sample), default=len(names))
     if separator == " " and len(names) > max(widest, usual):  # its names have several words
         names = names[:2] if (0, 1) in named_ends(names) else ["source", "target"]
@@ -198,6 +198,20 @@ def _count_line(sample: list[Row], width: int) -> tuple[list[int], int]:
     if regular and plausible and len(first) != width:
         return list(map(int, first)), 1
     return [], 0
+
+
+def _has_row_names(sample: list[Row], text: str) -> bool:
+    """Whether the name that a header lacks is the first: R writes none above its row names."""
+    names, one, other = ({"".join(row.fields[at : at + 1]) for row in sample} for at in range(3))
+    if len(names) < max(len(sample), 2):
+        return False
+    if _R_HEADER.match(text) or is_counter([row.fields[0] for row in sample]):
+        return True
+    return all(map(is_count, names)) and _likeness(one, other) > _likeness(names, one)
+
+
+def _likeness(one: set[str], other: set[str]) -> tuple[bool, float]:
+    return all(map(is_count, one)) == all(map(is_count, other)), len(one & other) / len(one | other)
 
 
 def _is_numeric(sample: list[Row]) -> bool:
