@@ -21,6 +21,11 @@ _UNIT_NAME = re.compile(
     r"|row[ _.]?names?|rowid|[psu]id|uuid|seqn|ppn|ppt|idno|idnum|mrn",
     re.IGNORECASE,
 )
+_FEATURE_NAME = re.compile(
+    r"#? ?(gene|probe|transcript|protein|peptide|metabolite|otu|asv|taxon|taxa|feature|variable)s?"
+    r"([ _.-]?(id|name|symbol)s?)?|id_ref|(ensembl|entrez).*",
+    re.IGNORECASE,
+)
 # What Qualtrics, SurveyMonkey and LimeSurvey add to the answers.
 _SURVEY_MARK = re.compile(r"responseid|collectorid|startlanguage|duration\(inseconds\)")
 _SURVEY_RECORD = re.compile(
@@ -120,6 +125,11 @@ def is_id(name: str, values: Vector) -> bool:
 
 def is_id_name(name: str) -> bool:
     return bool(_ID_NAME.fullmatch(name) or _UNIT_NAME.fullmatch(name))
+
+
+def is_feature_name(name: str) -> bool:
+    """Whether a column of this name lists what was measured, as genes or taxa."""
+    return bool(_FEATURE_NAME.fullmatch(name))
 
 
 def is_counter(values: Vector) -> bool:

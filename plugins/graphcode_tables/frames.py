@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from graphcode_core.protocols.tables import Table
-from graphcode_tables.scores import Samples
+from graphcode_tables.scores import Samples, Vector
 
 _NOTHING_LEFT = 1e-7  # of a column's deviation
 
@@ -42,9 +42,14 @@ def centred(values: pd.DataFrame, units: pd.Series) -> pd.DataFrame:
     return values - values.groupby(units).transform("mean")
 
 
+def spans(values: Samples) -> Vector:
+    """Each column's highest value less its lowest."""
+    return np.fmax.reduce(values) - np.fmin.reduce(values)
+
+
 def with_residuals(table: Table, residuals: pd.DataFrame, rows_spent: float, why: str) -> Table:
     """The table of what a fit has left, less the columns of which it left nothing."""
-    before = np.fmax.reduce(table.values.to_numpy()) - np.fmin.reduce(table.values.to_numpy())
+    before = spans(table.values.to_numpy())
     spent = ~(np.fmax.reduce(abs(residuals.to_numpy())) > _NOTHING_LEFT * before)
     reasons = dict.fromkeys(residuals.columns[spent], why)
     return table.with_values(residuals, rows_spent).without(reasons)

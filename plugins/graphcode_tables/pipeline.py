@@ -18,7 +18,13 @@ from graphcode_tables.steps.adjust import adjusted
 from graphcode_tables.steps.informative import informative
 from graphcode_tables.steps.log_ratio import LogRatio
 from graphcode_tables.steps.missing_codes import without_codes
-from graphcode_tables.steps.rows import Missing, usable, with_enough_rows, with_means
+from graphcode_tables.steps.rows import (
+    Missing,
+    usable,
+    with_enough_rows,
+    with_means,
+    without_summaries,
+)
 from graphcode_tables.steps.series import Series
 from graphcode_tables.steps.transpose import Transpose
 from graphcode_tables.steps.variables import Variables
@@ -69,12 +75,14 @@ class Pipeline:
         return prepared(table, expansions)
 
     def _numbers(self, table: Table) -> Table:
+        # Every result.json of release 1.0 has such options, and must give the same variables.
+        literal = self.missing != "em" and self.transform in ("none", "rank")
+        if not literal:
+            table = without_summaries(table)
         if self.transpose:
             table = Transpose().apply(table)
         table = without_codes(table, self.missing_code, self.decimal)
         table = self._added(Stage.CELLS, table)
-        # Every result.json of release 1.0 has such options, and must give the same variables.
-        literal = self.missing != "em" and self.transform in ("none", "rank")
         table = Variables(
             columns=tuple(self.columns),
             exclude=(*self.exclude, *self.adjust),
@@ -92,13 +100,15 @@ class Pipeline:
         """The table as it is modelled, and the expansions of its levels if they are allowed for."""
         across_gaps = self.missing == "em"
         if self.transform == "log-ratio":
-            table = LogRatio().apply(table)
+            table = LogRatio().around(self._residuals, table)
         checked, expansions = informative(table, across_gaps), None
-        if self.series:
+        if self.transform == "log-ratio":
+            residuals = checked
+        elif self.series:
             residuals = self._innovations(checked)
         else:
             scored = self._normalised(checked)
-            residuals = adjusted(within_subjects(scored), self.adjust, self.decimal)
+            residuals = self._residuals(scored)
             if self.transform == "auto":
                 expansions = coarseness(scored, residuals)
         table = self._added(Stage.SCORES, residuals)
@@ -118,8 +128,14 @@ class Pipeline:
         # before, since the fit would break the ties of all columns in the same order.
         tied = tuple(shapes.tied_columns(table))
         table = self._normalised(table, spare=tuple(table.values.columns.difference(tied)))
-        table = Series(tuple(self.adjust), self.decimal).apply(within_subjects(table))
-        return self._normalised(table, spare=tied)
+        return self._normalised(self._residuals(table), spare=tied)
+
+    def _residuals(self, table: Table) -> Table:
+        """What the subjects, the covariates and the past leave, in the columns' own units."""
+        table = within_subjects(table)
+        if self.series:
+            return Series(tuple(self.adjust), self.decimal).apply(table)
+        return adjusted(table, self.adjust, self.decimal)
 
     def _normalised(self, table: Table, spare: tuple[str, ...] = ()) -> Table:
         if self.transform == "auto":

@@ -34,6 +34,21 @@ def test_a_last_row_of_groups_is_no_footnote(two_groups, tmp_path):
     assert {group: len(rows) for group, rows in table.groups.items()} == {"x": 300, "y": 150}
 
 
+def test_summaries_at_the_foot_are_no_samples(chain, tmp_path):
+    frame = chain()
+    pd.concat([frame, frame.describe()]).to_csv(tmp_path / "in.csv")
+    table, said = prepare(tmp_path / "in.csv")
+    assert len(table.groups[None]) == 300 and "count, mean, std" in said
+    people = frame.set_axis([*map("p{}".format, range(298)), "Min", "Max"]).reset_index()
+    assert len(prepare(people)[0].groups[None]) == 300
+
+
+def test_numbered_genes_are_names_and_no_sample(chain):
+    turned = chain().T.add_prefix("s").set_axis([71, 672, 19, 38, 52]).reset_index(names="gene")
+    table, _ = prepare(turned, transpose=True)
+    assert table.variables == ("71", "672", "19", "38", "52") and table.rows_read == 300
+
+
 def test_an_index_names_the_variables_of_a_transposed_frame(chain, tmp_path):
     turned = chain().T.rename(columns="s{}".format)
     turned.to_parquet(tmp_path / "in.parquet")

@@ -172,6 +172,18 @@ def test_shared_gaps_do_not_join_series(clock):
     assert true > 6 and np.max(np.abs(absent)) < 3.6
 
 
+@pytest.mark.parametrize("design", [{"within": ["pid"]}, {"adjust": ["pid"]}, {"series": True}])
+def test_log_ratios_stay_unjoined_under_a_design(design):
+    values, random = draw()
+    if "series" in design:
+        values = lfilter([0.5], [1, -0.9], values, axis=0)
+    else:
+        values = values / 2 + random.normal(size=values.shape)[SUBJECTS // 4]
+    frame = named(counts(values, random, 2000), pid=SUBJECTS // 4)
+    true, *absent = deviates(prepare(frame, transform="log-ratio", **design)[0])
+    assert true > 6 and np.max(np.abs(absent)) < 3.6 and abs(np.mean(absent)) < 0.5
+
+
 def test_a_code_that_is_a_value_elsewhere_is_limited_to_its_columns():
     values, random = draw()
     frame = named(coded(values, random, 9)[:, :2], age=random.integers(5, 15, ROWS), id=range(ROWS))

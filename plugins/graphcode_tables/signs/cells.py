@@ -7,18 +7,13 @@ import numpy as np
 
 from graphcode_core.protocols import listed
 from graphcode_core.protocols.tables import Table
-from graphcode_tables.columns import labels_of
+from graphcode_tables.columns import is_feature_name, labels_of
 from graphcode_tables.names import flags, plain_text
 from graphcode_tables.scores import Vector, correlation_of
 from graphcode_tables.words import FEWEST_ITEMS, coded
 
 _CODE = re.compile(r"-?9+[5-9]|-?(9|66+|7+|8+)|-[1-6]|-?99+\.9+")
 _LONGEST_SCALE = 11
-_FEATURE = re.compile(
-    r"#? ?(gene|probe|transcript|protein|peptide|metabolite|otu|asv|taxon|taxa|feature|variable)s?"
-    r"([ _.-]?(id|name|symbol)s?)?|id_ref|ensembl.*",
-    re.IGNORECASE,
-)
 _SAMPLE = re.compile(r"(sample|subject|patient|participant|gsm|[sed]rr)[ _.-]?\d+.*", re.IGNORECASE)
 _FEWEST_TAXA = 5
 
@@ -95,7 +90,7 @@ def variables_in_rows(table: Table) -> str | None:
     first, names = table.cells.columns[0], table.values.columns
     has_row_names = first in table.set_aside and labels_of(table.cells, first).is_unique
     are_samples = np.mean([bool(_SAMPLE.fullmatch(name)) for name in names]) > 0.8
-    if not are_samples and not (has_row_names and (_FEATURE.fullmatch(first) or _are_alike(table))):
+    if not are_samples and not (has_row_names and (is_feature_name(first) or _are_alike(table))):
         return None
     return (
         f"The columns ({names[0]}, {names[1]} and so on) look like samples, and the rows like "

@@ -1,5 +1,7 @@
 """Counts of uneven depth, and shares of a whole."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from graphcode_core.protocols import GraphcodeError, counted, hookimpl, listed, notice
@@ -20,6 +22,13 @@ class LogRatio(Step):
     name = "log-ratio"
 
     def apply(self, table: Table) -> Table:
+        return self.around(lambda ratios: ratios, table)
+
+    def around(self, residuals_of: Callable[[Table], Table], table: Table) -> Table:
+        """The log-ratios that a linear fit leaves, free of the rows' totals.
+
+        The totals go last, since what is unknown of them must be measured on what is modelled.
+        """
         values = table.values
         if len(negative := values.columns[(values < 0).any()]):
             raise GraphcodeError(
@@ -35,7 +44,14 @@ class LogRatio(Step):
             "their log-ratios, free of each row's total."
         )
         spent = sum(_strata(values.to_numpy()[rows]) for rows in table.parts().values())
-        return table.with_values(by_group(table, _free_of_totals), spent)
+        left = residuals_of(table.with_values(by_group(table, _log_ratios), spent))
+        amounts = values.loc[left.values.index, left.values.columns].to_numpy()
+        ratios = left.values.to_numpy(copy=True)
+        for rows in left.parts().values():
+            # An error in a row's depth moves all its ratios alike, but for the zeros.
+            zeros = (amounts[rows] == 0).sum(axis=0) / (~np.isnan(amounts[rows])).sum(axis=0)
+            ratios[rows] = without_hidden(ratios[rows], 1 - zeros)
+        return left.with_values(ratios)
 
 
 def _strata(amounts: Samples) -> int:
@@ -44,7 +60,7 @@ def _strata(amounts: Samples) -> int:
     return min(max(len(amounts) // _ROWS_PER_STRATUM, 1), _MOST_STRATA)
 
 
-def _free_of_totals(amounts: Samples) -> Samples:
+def _log_ratios(amounts: Samples) -> Samples:
     absent, is_zero = np.isnan(amounts), amounts == 0
     least = amounts[amounts > 0].min() if (amounts > 0).any() else 1.0
     logs = np.log(np.maximum(amounts, least / 2))
@@ -62,8 +78,7 @@ def _free_of_totals(amounts: Samples) -> Samples:
         cells = np.ix_(rows, has_zeros)
         ratios[cells] = latent_scores(ranked[cells])
     ratios[:, has_zeros] = standardised(ratios[:, has_zeros]) * spreads[has_zeros]
-    # An error in a row's depth moves all its ratios alike, but for the zeros.
-    return without_hidden(ratios, 1 - is_zero.sum(axis=0) / (~absent).sum(axis=0))
+    return ratios
 
 
 @hookimpl

@@ -1,5 +1,8 @@
 """The rows to use, and what to do about missing cells."""
 
+import re
+from dataclasses import replace
+from itertools import takewhile
 from typing import Literal
 
 import pandas as pd
@@ -7,6 +10,7 @@ import pandas as pd
 from graphcode_core.protocols import GraphcodeError, counted, listed, notice
 from graphcode_core.protocols.tables import Table
 from graphcode_tables.frames import by_group
+from graphcode_tables.names import plain_text
 from graphcode_tables.scores import filled
 from graphcode_tables.steps.variables import KEEP
 
@@ -15,7 +19,26 @@ Missing = Literal["em", "drop", "mean"]
 FEWEST_ROWS = 10
 
 _MOST_GROUPS = 50
+_CENTRE = re.compile(r"(mean|average|median):?", re.IGNORECASE)
+_STATISTIC = re.compile(
+    rf"{_CENTRE.pattern}|(n|count|sum|total|sd|std|stdev|sem?|var(iance)?|range|(min|max)(imum)?):?"
+    r"|\d\d?%",
+    re.IGNORECASE,
+)
 _MOST_MISSING = {"em": 0.9, "drop": 0.3, "mean": 0.3}
+
+
+def without_summaries(table: Table) -> Table:
+    """The table less a foot such as pandas' describe writes: "mean", "std", "min" and so on."""
+    if table.values.empty:
+        return table
+    first = table.values.iloc[:, 0]
+    foot = list(takewhile(_STATISTIC.fullmatch, map(plain_text, first.iloc[::-1])))
+    if not any(map(_CENTRE.fullmatch, foot)) or first.isin(foot).sum() > len(set(foot)):
+        return table  # they are names, or a group's
+    lines = table.values.index[-len(foot) :]
+    notice(f"Left out the summaries at the foot of the table: {listed(reversed(foot))}.")
+    return replace(table, values=table.values.drop(lines), cells=table.cells.drop(lines))
 
 
 def usable(table: Table, missing: Missing, keep_sparse: bool) -> Table:

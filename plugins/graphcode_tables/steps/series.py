@@ -8,7 +8,7 @@ import pandas as pd
 
 from graphcode_core.protocols import GraphcodeError, hookimpl, notice
 from graphcode_core.protocols.tables import Stage, Step, Table
-from graphcode_tables.frames import units_of, with_residuals
+from graphcode_tables.frames import spans, units_of, with_residuals
 from graphcode_tables.scores import Samples, Vector, standardised
 from graphcode_tables.steps.adjust import design_of
 from graphcode_tables.steps.rows import with_enough_rows
@@ -64,8 +64,9 @@ class Series(Step):
             "a series has no past and is left out."
         )
         spent = len(table.parts()) * (fixed.shape[1] + float(np.mean(orders)))
-        frame = table.with_values(residuals).values[times > 0]
-        table = with_residuals(table.with_values(values), frame, spent, "determined by its past")
+        scales = spans(table.values.to_numpy()) / np.fmax(spans(values), 1)
+        frame = table.with_values(residuals * scales).values[times > 0]
+        table = with_residuals(table, frame, spent, "determined by its past")
         return with_enough_rows(table)
 
 

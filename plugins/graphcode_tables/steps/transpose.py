@@ -5,7 +5,7 @@ import pandas as pd
 from graphcode_core.protocols import check_limit, counted, hookimpl, listed, notice
 from graphcode_core.protocols.tables import Stage, Step, Table
 from graphcode_tables.cells import is_number, is_text
-from graphcode_tables.columns import is_id_name
+from graphcode_tables.columns import is_feature_name, is_id_name
 from graphcode_tables.names import column_names
 
 _SAMPLED_ROWS = 200
@@ -22,8 +22,9 @@ class Transpose(Step):
         check_limit("columns", len(cells))
         notes = [name for name in cells if _is_worded(cells[name].iloc[:_SAMPLED_ROWS])]
         ids = [name for name in cells.columns[:2] if is_id_name(name)]
-        if ids == list(cells.columns[:1]):  # two in a row would be the ids of samples
-            notes = list(dict.fromkeys(ids + notes))
+        first = list(cells.columns[:1])
+        if ids == first or any(map(is_feature_name, first)):  # two ids would be those of samples
+            notes = list(dict.fromkeys(first + notes))
         names = cells[notes[0]] if notes else [None] * len(cells)
         turned = cells.drop(columns=notes).T.set_axis(column_names(names), axis="columns")
         turned = turned.rename_axis(index="column")
