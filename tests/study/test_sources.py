@@ -28,6 +28,12 @@ def test_a_header_survives_beside_row_numbers(chain, tmp_path, names):
     assert list(table.variables) == names and table.rows_read == len(frame)
 
 
+@pytest.mark.parametrize("heading", ["a,b,c", "a, b, c"])
+def test_a_blank_after_each_comma_is_no_separator(tmp_path, heading):
+    (tmp_path / "in.csv").write_text(f"{heading}\n3, 19, 24\n4, 23, 35\n")
+    assert list(read_table(tmp_path / "in.csv")) == ["a", "b", "c"]
+
+
 def test_a_last_row_of_groups_is_no_footnote(two_groups, tmp_path):
     two_groups.reset_index(drop=True).T.to_csv(tmp_path / "in.csv")
     table, _ = prepare(tmp_path / "in.csv", transpose=True, group="arm")

@@ -94,7 +94,8 @@ def _score(sample: str, separator: str) -> int:
 
 
 def _number_length(cell: str) -> int:
-    return len(cell.strip()) if is_number(cell) else 0
+    # "3," may be a number, but its comma must not count in favour of the blank after it.
+    return len(cell.strip().rstrip(",")) if is_number(cell) else 0
 
 
 @hookimpl
