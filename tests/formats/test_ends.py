@@ -165,6 +165,10 @@ def ratings(users=60, films=100, rows=1500):
             text_of(range(60), [*range(40), *range(20)], [*range(39, -1, -1), *range(1, 21)]),
             "target=3",
         ),
+        (
+            "id\tparent\tdepth\n" + text_of(range(1, 99), np.arange(1, 99) // 2, [3] * 98),
+            "source=2,target=3.*source=1,target=2",
+        ),
         ("Id,Label,Size\n1,Ann,2\n2,Bob,1\n", "vertices=FILE"),
         ("name,age\nAnn,31\nBob,45\n", "vertices=FILE"),
         ("New York Boston {}\nNew York Salem {}\n", "tabs"),

@@ -328,6 +328,12 @@ def test_digits_that_parquet_types_as_text_stay_text(tmp_path):
     assert data == whole(path).data
 
 
+def test_values_that_are_streamed_to_parquet_as_text_are_told(tmp_path, caplog):
+    frame = pd.DataFrame({"source": [1], "target": [2], "day": [pd.Timestamp("2020").date()]})
+    gc.decompress(gc.compress(frame, coder="rows", keep="all").data, tmp_path / "e.parquet")
+    assert "'day' is written as text" in caplog.text
+
+
 def test_weights_that_stay_text_are_told(saved, caplog):
     streamed(saved([[1, 2, "0,5"], [2, 3, "1,5"]], "e.csv", ";", "from;to;weight\n"), keep="all")
     assert "'weight' is kept as text" in caplog.text

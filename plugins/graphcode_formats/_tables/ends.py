@@ -103,6 +103,9 @@ class Judge:
                 f"vertices=FILE. If it does hold edges, name their columns, "
                 f"as in {self._option(first)}."
             )
+        is_key = first[0] == 1 and words.is_identifier(table.name(0)) and not rivals
+        if is_key and evidence.outweighs(_overlap(table, (0, 1)), _overlap(table, first)):
+            rivals = [(0, 1)]  # as in a tree's table of "id", "parent" and "depth"
         all_alike = not table.header and len(candidates) == table.width > 2
         neighbours = all_alike and first == (0, 1) and _lists_neighbours(table)
         if not rivals and not neighbours:

@@ -81,7 +81,7 @@ def overlap(one: Profile, other: Profile) -> Overlap:
 
 
 def outweighs(theirs: Overlap, ours: Overlap) -> bool:
-    """Whether two columns look like ends, and two that a header names so do not."""
+    """Whether two columns look like ends, and the two that a header points to do not."""
     return theirs.telling and theirs.shared > _SMALL and not ours.telling
 
 

@@ -37,7 +37,7 @@ _NOUNS = {*_FILLERS, *_KIND_OF, *_THINGS.split(), *chain(*_ROLES)} - {*"ijuv"}
 _WEIGHT = re.compile(r"weight|value|score|count(?!r|y)|strength|cost|dist(?!r)|rating|^w$", re.I)
 _RELATION = re.compile(r"(edge )?(relation(ship)?|predicate|rel|interaction)( type)?")
 _NO_END = re.compile(
-    r"t|ts|(.+ )?(time( ?stamp)?|date( ?time)?|year)|weight|rating|score|type|"
+    r"t|ts|(.+ )?(time( ?stamp)?|date( ?time)?|year)|w|weight|rating|score|type|"
     rf"index|edge( id)?|unnamed 0|no|{_RELATION.pattern}"
 )
 
