@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import date, time
 from typing import Any
 
 import numpy as np
@@ -72,8 +73,16 @@ def as_simple(name: str, column: Column) -> Column:
     if (numbers := column.as_numbers()) is not None and numbers.kind == "float":
         return numbers
     notice(f"The format has no type for the values of {name!r:.40}, so they were written as text.")
-    both = zip(column.tolist(), column.texts(), strict=True)
+    both = zip(column.tolist(), cell_texts(column), strict=True)
     return Column.from_values(value if isinstance(value, str) else text for value, text in both)
+
+
+def cell_texts(column: Column) -> list[str | None]:
+    """The values as text, with dates and times in the ISO form that other programs read."""
+    if column.kind != "mixed":
+        return column.texts()
+    both = zip(column.tolist(), column.texts(), strict=True)
+    return [value.isoformat() if isinstance(value, date | time) else text for value, text in both]
 
 
 def is_complete(column: Column, *kinds: str) -> bool:

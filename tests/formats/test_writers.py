@@ -1,5 +1,6 @@
 import csv
 import gzip
+from datetime import date
 
 import igraph
 import networkx
@@ -188,3 +189,10 @@ def test_nothing_is_overwritten_without_force(tmp_path):
     with pytest.raises(GraphcodeError, match="force=True"):
         write(Graph(1), tmp_path / "a.mtx")
     assert (tmp_path / "a.mtx").read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.graphml"])
+def test_a_date_is_written_as_other_programs_read_it(name, tmp_path):
+    graph = Graph(2, [(0, 1)], edge_columns={"day": [date(2020, 1, 2)]})
+    write(graph, tmp_path / name)
+    assert read(tmp_path / name, keep="all").edge_columns["day"].tolist() == ["2020-01-02"]

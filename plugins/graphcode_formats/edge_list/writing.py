@@ -12,7 +12,7 @@ from graphcode_formats._rows import is_number
 from graphcode_formats._tables.evidence import numbered_apart
 from graphcode_formats._tables.words import named_ends
 from graphcode_formats._tables.writing import edge_table
-from graphcode_formats._writing import formatted, name_texts
+from graphcode_formats._writing import cell_texts, formatted, name_texts
 
 _ROWS_AT_ONCE = 1 << 16
 # A spreadsheet would run such a cell, so in CSV it is written after an apostrophe.
@@ -88,7 +88,7 @@ def _is_plain(ends: NDArray[np.integer]) -> bool:
 
 def spelled_cells(column: Column, separator: str) -> NDArray[Any]:
     """Each value as it is written."""
-    texts = column.texts()
+    texts = cell_texts(column)
     spelled: dict[str | None, str] = {None: '""' * (separator == " ")}
     if column.is_numeric and separator not in "+-.":
         return np.array([text or spelled[None] for text in texts], object)
