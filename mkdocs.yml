@@ -5,10 +5,12 @@ use_directory_urls: false # so that the site opens from disk
 theme:
   name: readthedocs
   highlightjs: false # it would come from the network
+extra_css: [site.css]
 hooks: [scripts/site_pages.py]
 validation:
   anchors: warn
   omitted_files: warn
+markdown_extensions: [attr_list]
 plugins:
   - search
   - mkdocstrings:
@@ -18,9 +20,11 @@ plugins:
           options:
             docstring_options: { warnings: false }
             members_order: source
+            preload_modules: [graphcode_tasks]
             show_root_heading: true
             show_root_full_path: false
             show_source: false
+            unwrap_annotated: true
 nav:
   - index.md
   - Store graphs:
@@ -55,7 +59,7 @@ nav:
       - mix.md
       - selection-method.md
       - shortest-graph.md
-      - format.md
+      - The .gcz format: format.md
       - benchmarks.md
   - Look up:
       - reference.md

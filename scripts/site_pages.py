@@ -1,7 +1,8 @@
-"""A MkDocs hook: adds the pages at the project's root, and the reference from the docstrings."""
+"""A MkDocs hook: adds the pages at the project's root, the reference, and a search from disk."""
 
 import importlib
 import inspect
+import json
 import pkgutil
 import re
 from pathlib import Path
@@ -19,6 +20,22 @@ AT_ROOT = {
     "CHANGELOG.md": "CHANGELOG.md",
     "CONTRIBUTING.md": "CONTRIBUTING.md",
 }
+# Constants and type aliases have no docstrings. A public one that is missing here stops the build.
+MEANINGS = {
+    "CERTAIN": "The `chance` of `code_chance` that would mean always.",
+    "CoderChoice": 'A type: a `PluginChoice`, `"WRAPPER+MODEL"`, or a list of those two plugins.',
+    "FilePath": "A type: a path, as text or an `os.PathLike`.",
+    "GraphCost": 'A type: `"labelled"` or `"structure"`.',
+    "ID_DTYPE": "The `dtype` of a column of a file's own ids, which a writer puts back as ids.",
+    "IMAGINARY_COLUMN": "The edge column of the imaginary parts of complex weights.",
+    "Jobs": "The type of a task's `jobs` argument: an `int`, the number of processes.",
+    "KEY_COLUMN": "The edge column of a multigraph's keys.",
+    "MAX_CONTEXTS": "The most contexts that a context model may use.",
+    "PluginChoice": 'A type: `"NAME"`, `"NAME:OPTION=VALUE"`, `{NAME: {OPTION: VALUE}}` or a plugin.',
+    "Scheduler": "The type of a task's `scheduler` argument: a Dask scheduler's address, or None.",
+    "Statistics": "A type: what a coder has learned, as a mapping from names to numeric arrays.",
+    "hookimpl": "The decorator of a module's `graphcode_KIND` function, which returns its plugins.",
+}
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -26,8 +43,11 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         page: (ROOT / source).read_text("utf-8").replace("](docs/", "](")
         for page, source in AT_ROOT.items()
     }
-    shown: set[Any] = set()
-    pages["reference.md"] = "# Reference\n\n" + _entries(graphcode_core, 2, shown)
+    shown: dict[Any, str] = {}
+    pages["reference.md"] = (
+        "# Reference\n\nEvery name here is imported from `graphcode_core`.\n\n"
+        + _entries(graphcode_core, 2, shown)
+    )
     names = [
         each.name for each in pkgutil.iter_modules(protocols.__path__, f"{protocols.__name__}.")
     ]
@@ -38,6 +58,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         if hasattr(module, "__all__")
     )
     files.append(File.generated(config, "LICENSE", abs_src_path=str(ROOT / "LICENSE")))
+    files.append(File.generated(config, "site.css", abs_src_path=str(ROOT / "scripts/site.css")))
     for page, content in pages.items():
         files.append(File.generated(config, page, content=content))
     return files
@@ -51,13 +72,27 @@ def on_page_markdown(markdown: str, **_: object) -> str:
     )
 
 
-def _entries(module: Any, level: int, shown: set[Any]) -> str:
-    """The module's functions and classes that are not yet `shown`."""
-    entries = []
-    for value in (inspect.unwrap(getattr(module, name)) for name in module.__all__):
-        is_own = inspect.isfunction(value) or inspect.isclass(value)
-        if is_own and value.__module__.startswith("graphcode") and value not in shown:
-            shown.add(value)
-            path = f"{value.__module__}.{value.__name__}"
+def on_post_build(config: MkDocsConfig) -> None:
+    """Put the search index into a script, since a page opened from disk may not fetch it."""
+    folder = Path(config.site_dir, "search")
+    index = json.loads((folder / "search_index.json").read_bytes())["docs"]
+    sections = [entry for entry in index if "#" in entry["location"]]  # the rest are whole pages
+    script = (ROOT / "scripts/site_search.js").read_text("utf-8")
+    (folder / "main.js").write_text(f"const sections = {json.dumps(sections)};\n{script}", "utf-8")
+
+
+def _entries(module: Any, level: int, shown: dict[Any, str]) -> str:
+    """The module's public names. What is `shown` already, under another path, gets a link."""
+    entries, links = [], []
+    for name in module.__all__:
+        value, path = getattr(module, name), f"{module.__name__}.{name}"
+        if not (inspect.isfunction(value) or inspect.isclass(value)):
+            is_constant = isinstance(value, int | str)
+            title = f"{name} = {value!r}" if is_constant else name
+            entries.append(f"{'#' * level} `{title}` {{#{path}}}\n\n{MEANINGS[name]}\n\n")
+        elif shown.setdefault(value := inspect.unwrap(value), path) == path:
             entries.append(f"::: {path}\n    options: {{heading_level: {level}}}\n\n")
-    return "".join(entries)
+        else:
+            links.append(f"[`{name}`][{shown[value]}]")
+    also = f"Also imported from here: {', '.join(links)}.\n\n" if links else ""
+    return also + "".join(entries)
