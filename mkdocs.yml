@@ -19,6 +19,7 @@ plugins:
           paths: [., plugins]
           options:
             docstring_options: { warnings: false }
+            extensions: [scripts/site_pages.py:SharedEntries]
             members_order: source
             preload_modules: [graphcode_tasks]
             show_root_heading: true

@@ -8,6 +8,7 @@ import re
 from pathlib import Path
 from typing import Any
 
+import griffe
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 
@@ -31,11 +32,23 @@ MEANINGS = {
     "Jobs": "The type of a task's `jobs` argument: an `int`, the number of processes.",
     "KEY_COLUMN": "The edge column of a multigraph's keys.",
     "MAX_CONTEXTS": "The most contexts that a context model may use.",
-    "PluginChoice": 'A type: `"NAME"`, `"NAME:OPTION=VALUE"`, `{NAME: {OPTION: VALUE}}` or a plugin.',
+    "PluginChoice": 'A type: `"NAME"`, `"NAME:OPTION=VALUE"`, `{NAME: OPTIONS}` or a plugin.',
     "Scheduler": "The type of a task's `scheduler` argument: a Dask scheduler's address, or None.",
     "Statistics": "A type: what a coder has learned, as a mapping from names to numeric arrays.",
     "hookimpl": "The decorator of a module's `graphcode_KIND` function, which returns its plugins.",
 }
+
+
+class SharedEntries(griffe.Extension):
+    """Keeps "rows, columns: ..." in a docstring from being read as a name and its type."""
+
+    def on_instance(self, *, obj: griffe.Object, **_: Any) -> None:
+        if obj.docstring:
+            obj.docstring.value = re.sub(
+                r"(?m)(?<=^    )\w+(, \w+)+:",
+                lambda names: names[0].replace(" ", "\N{NO-BREAK SPACE}"),
+                obj.docstring.value,
+            )
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:

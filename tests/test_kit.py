@@ -242,6 +242,16 @@ def test_a_section(tmp_path):
     assert statuses(unused, "passed") == {}
 
 
+def test_a_section_is_watched_on_an_example_that_is_much_work_for_the_others(tmp_path):
+    nx.write_edgelist(nx.gnm_random_graph(400, 3000, seed=0), tmp_path / "a.txt", data=False)
+    inexact = changed(
+        Parity,
+        plan=lambda self, parts: [self] if parts[0].known.vertices == 400 else [],
+        note=lambda self, parity: math.log(1 + parity),
+    )
+    assert list(failed(inexact, examples=[tmp_path / "a.txt"])) == ["exact arithmetic"]
+
+
 # Formats and table readers
 
 
@@ -324,6 +334,7 @@ class Names(Report):
     [
         (Pairs, {"holds": ("names", "loops")}, "reads back all that it holds"),
         (Pairs, {"read": lambda _, file: Graph(*json.loads(file.text))}, "survives damaged files"),
+        (Pairs, {"holds": ("loops", "weight")}, "holds known things"),
         (Pairs, {"match": lambda self, source: Match.SIGNATURE}, "leaves other files alone"),
         (Sheet, {"read": lambda self, source: source.data}, "survives damaged files"),
         (Doubling, {"apply": in_place}, "applies to a table"),
@@ -334,6 +345,7 @@ class Names(Report):
         ),
         (Fewest, {"score": lambda self, trial: math.nan}, "scores are numbers and repeatable"),
         (Fewest, {"score": lambda *_: random.random()}, "scores are numbers and repeatable"),
+        (Fewest, {"score": lambda _, trial: 1e6 + random.random()}, "same result every time"),
         (Fewest, {"score": lambda self, trial: trial.edges}, "finds a chain"),
         (Names, {"shown": lambda self, text, result: json.dumps(result)}, "escapes names"),
         (Names, {"files": ("../names.html",)}, "gives its files and nothing else"),
@@ -345,6 +357,15 @@ def test_every_other_kind_passes_when_sound_and_fails_with_a_mistake(sound, mist
     assert title in failed(changed(sound, **mistake))
 
 
+@pytest.mark.parametrize(
+    ("sound", "name"),
+    [(Sheet, "extensions"), (Parity, "needs"), (Fewest, "estimators"), (Names, "files")],
+)
+def test_a_string_in_place_of_a_tuple(sound, name):
+    with pytest.raises(GraphcodeError, match=rf"`{name}` .* Write \('names',\)"):
+        failed(changed(sound, **{name: "names"}))
+
+
 def test_a_readers_examples_are_read_and_damaged(tmp_path):
     example = tmp_path / "a.sheet"
     example.write_text("1 2 3 4 5 6 7 8 9")
@@ -354,6 +375,7 @@ def test_a_readers_examples_are_read_and_damaged(tmp_path):
         return pd.DataFrame([int(word) for word in words])
 
     assert failed(changed(Sheet, read=read)) == {}
+    assert "--example" in statuses(Sheet(), "skipped")["reads the examples"]
     assert list(failed(changed(Sheet, read=read), examples=[example])) == ["survives damaged files"]
 
 

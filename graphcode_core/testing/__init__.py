@@ -10,7 +10,7 @@ from graphcode_core import registry
 from graphcode_core.errors import PluginError, suggest
 from graphcode_core.feedback import collect_notices
 from graphcode_core.files.output import FilePath
-from graphcode_core.protocols.plugin import KINDS
+from graphcode_core.protocols.plugin import KINDS, Plugin
 from graphcode_core.protocols.tasks import Option
 from graphcode_core.testing.base import STORED, Checks, Material, Skipped, reason
 
@@ -139,6 +139,18 @@ def _checks(
     material = Material(None if fixtures is None else Path(fixtures), store, [*map(Path, examples)])
     checks: Checks = {}
     for kind in kinds:
-        own = resolve_name(f"{__name__}.{_CHECKS[kind]}")(registry.resolve(kind, choice), material)
+        plugin = registry.resolve(kind, choice)
+        _require_tuples(plugin)
+        own = resolve_name(f"{__name__}.{_CHECKS[kind]}")(plugin, material)
         checks |= {f"{kind}: {title}" if title in checks else title: own[title] for title in own}
     return checks
+
+
+def _require_tuples(plugin: Plugin) -> None:
+    """A forgotten comma makes a string of a tuple, and each of its letters an item."""
+    protocol = next(each for each in type(plugin).__mro__ if Plugin in each.__bases__)
+    for name, default in vars(protocol).items():
+        if isinstance(default, tuple) and isinstance(value := getattr(plugin, name), str | bytes):
+            raise PluginError(
+                f"`{name}` of the {plugin.kind} '{plugin.name}' must be a tuple. Write {(value,)}."
+            )

@@ -64,7 +64,7 @@ class Coding:
         """Decode bytes that no encoder wrote. `spoil` puts them in place of the plugin's own."""
         chance = (number % 256 for number in draws())
         files = [unpack(self.pack(graph)) for graph in self.graphs]
-        with Watch().running():
+        with Watch().running(self.plugin):
             for file in (each for each in files if spoil(each, b"") != each):
                 for junk in (b"", bytes(99), b"\xff" * 99, bytes(islice(chance, 99))):
                     try:
@@ -120,7 +120,7 @@ class PlainRun:
     def _error(self) -> Exception | None:
         try:
             for batch in self._batches:
-                with self._watch.running():
+                with self._watch.running(self._coding.plugin):
                     for graph in batch:
                         self._round_trip(graph)
         except Exception as error:

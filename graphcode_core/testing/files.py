@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from graphcode_core.errors import GraphcodeError, PluginError
+from graphcode_core.errors import GraphcodeError, PluginError, suggest
 from graphcode_core.feedback import collect_notices
 from graphcode_core.files.detection import defines
 from graphcode_core.files.fitting import Fitter
@@ -20,10 +20,14 @@ from graphcode_core.graph.sources import as_list
 from graphcode_core.graph.words import keep_words
 from graphcode_core.protocols.formats import Format, Match
 from graphcode_core.protocols.tables import TableReader
-from graphcode_core.testing.base import Checks, Material, reason, require
+from graphcode_core.testing.base import Checks, Material, Skipped, reason, require
 from graphcode_core.testing.samples import draws, rich_graphs, sample_graphs
 
 _JUNK = (b"\n", b"\0" * 64, b"\xff\xfe\xfd", b"1 2 3 4 5\n6\n", b"Some words, and no more.\n")
+_HOLDS = (
+    *("names", "isolated vertices", "loops", "collections", "directions", "repeats", "modes"),
+    *("weights", "edge attributes", "vertex attributes", "graph attributes"),
+)
 _DAMAGES = 12  # places in a file
 
 
@@ -33,6 +37,7 @@ def format_checks(plugin: Format, material: Material) -> Checks:
     writes = defines(plugin, "write") or defines(plugin, "write_files")
     checks: Checks = {"reads or writes": lambda: require(reads or writes, "it defines neither.")}
     if writes:
+        checks["holds known things"] = partial(_holds_known_things, plugin)
         checks["same bytes every time"] = partial(_writes_repeatably, plugin)
     if reads and writes:
         checks["reads back all that it holds"] = partial(_reads_back, plugin)
@@ -45,6 +50,11 @@ def format_checks(plugin: Format, material: Material) -> Checks:
 def table_reader_checks(plugin: TableReader, material: Material) -> Checks:
     """The checks of a table reader."""
     return _reader_checks(plugin, material, _require_table, list)
+
+
+def _holds_known_things(plugin: Format) -> None:
+    for word in plugin.holds:
+        require(word in _HOLDS, f"`holds` cannot have '{word}'. {suggest(word, _HOLDS)}")
 
 
 def _reads_back(plugin: Format) -> None:
@@ -134,6 +144,8 @@ def _reader_checks(
     examples = [Source(path.name, read_bytes(path)) for path in material.examples]
 
     def reads_examples() -> None:
+        if not examples:
+            raise Skipped("give it a file to read with --example")
         for source in examples:
             require(plugin.match(source) > Match.NONE, f"it does not recognise {source.name}.")
             require_valid(plugin.read(source))
@@ -146,7 +158,8 @@ def _reader_checks(
             for found in _read_if_valid(plugin, source):
                 require_valid(found)
 
-    checks: Checks = {"reads the examples": reads_examples} if examples else {}
+    # Without a file of its own, a reader would pass on junk alone.
+    checks: Checks = {"reads the examples": reads_examples} if examples or written is list else {}
     checks["leaves other files alone"] = partial(_claims_no_others, plugin)
     return checks | {"survives damaged files": survives_damage}
 

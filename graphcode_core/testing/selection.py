@@ -84,13 +84,13 @@ def _finds_chain(**choices: Any) -> None:
 
 
 def _selects_repeatably(criterion: Criterion) -> None:
-    runs = (select_graph(chain(rows=40), criterion=criterion) for _ in range(2))
+    runs = [select_graph(chain(rows=40), criterion=criterion) for _ in range(2)]
     first, second = (
         run.graph.to_scipy().toarray() if run.probabilities is None else run.probabilities
         for run in runs
     )
     require(
-        np.allclose(first, second),
+        np.allclose(first, second) and math.isclose(*(run.chosen.score for run in runs)),
         "the same table gave two results. Draw any random choice from `trial.seed`.",
     )
 

@@ -5,15 +5,18 @@ import linecache
 import math
 import sys
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from inspect import getattr_static
 from types import CodeType, FrameType, FunctionType
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
 from graphcode_core.coding.level import mark
 from graphcode_core.jit import interpreted
 from graphcode_core.jit.reading import Place, Use, in_core, uses
+from graphcode_core.protocols.sections import Section
 from graphcode_core.testing.base import is_authored
 
 _MOST_CALLS = 250_000  # in one run, since plain Python is slow
@@ -46,12 +49,34 @@ class Watch:
         self._calls = 0
 
     @contextmanager
-    def running(self) -> Iterator[None]:
-        """Run the block, or as much of it as the calls allow."""
-        previous, self._calls = sys.gettrace(), 0
+    def running(self, plugin: object = None) -> Iterator[None]:
+        """Run the block, or as much of it as the calls allow.
+
+        Of a section only its own methods are watched, or its partners would use up the calls.
+        """
+        self._calls = 0
+        with suppress(_Enough), ExitStack() as stack:
+            if isinstance(plugin, Section):
+                for name in ("arrange", "plan", "code"):
+                    watched = self._watched(getattr_static(plugin, name))
+                    stack.enter_context(patch.object(type(plugin), name, watched))
+            else:
+                stack.enter_context(self._watching())
+            yield
+
+    def _watched(self, method: Any) -> Callable[..., object]:
+        def watched(section: Section, *arguments: Any) -> object:
+            with self._watching():
+                return method.__get__(section)(*arguments)
+
+        return watched
+
+    @contextmanager
+    def _watching(self) -> Iterator[None]:
+        previous = sys.gettrace()
         sys.settrace(self._see)
         try:
-            with interpreted(), np.errstate(all="ignore"), suppress(_Enough):
+            with interpreted(), np.errstate(all="ignore"):
                 yield
         finally:
             sys.settrace(previous)
