@@ -14,7 +14,7 @@ LIMITS = {
 
 
 def check_limit(what: str, count: int) -> None:
-    """Refuse `count` of `what`, a key of `LIMITS`, if it is too many."""
+    """Refuse too high a `count` of `what`: "vertices", "edges", "graphs" or "columns"."""
     if count > LIMITS[what]:
         streams = what in ("vertices", "edges", "unpacked bytes")
         raise GraphcodeError(

@@ -180,7 +180,7 @@ def _verify(data: bytes, parts: list[Part], model: Model | None, plugins: list[A
         names = dict.fromkeys(f"{plugin.kind} '{plugin.name}'" for plugin in suspects)
         raise PluginError(
             f"The {' or the '.join(names)} does not decode what it encoded, so no file was "
-            "written with it. `graphcode check` can tell more."
+            "written with it. A decoder must make the encoder's calls, from what it already knows."
         )
 
 

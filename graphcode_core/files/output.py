@@ -67,7 +67,7 @@ def check_writable(path: FilePath, force: bool) -> None:
 
 
 def check_output(path: FilePath | None, force: bool, *inputs: object) -> None:
-    """`check_writable` for an optional output, which even `force` does not let be an input."""
+    """Fail now if `path` exists without `force`, or is one of the inputs. None passes."""
     if path is None or path == "-":
         return
     for given in _paths(inputs):

@@ -33,8 +33,6 @@ from graphcode_tasks._layout import aligned
 from graphcode_tasks.compression.choice import as_list, try_affordable
 from graphcode_tasks.compression.options import Encoding, Format, ModelFile
 
-_File = Annotated[FilePath | None, Option(metavar="FILE", path="output file")]
-
 
 @dataclass(frozen=True)
 class GraphLengths:
@@ -73,8 +71,8 @@ def measure(
         Sequence[CoderChoice] | None, Option("--coder", metavar="NAME", check=compose)
     ] = None,
     model: ModelFile = None,
-    output: _File = None,
-    plot: _File = None,
+    output: Annotated[FilePath | None, Option(metavar="FILE", path="output file")] = None,
+    plot: Annotated[FilePath | None, Option(metavar="FILE", path="output file")] = None,
     format: Format = None,
     encoding: Encoding = None,
     jobs: Jobs = 1,

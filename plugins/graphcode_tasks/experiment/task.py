@@ -24,8 +24,6 @@ from graphcode_tasks.compression.choice import PAPER_CODERS
 from graphcode_tasks.experiment.comparison import compare, methods
 from graphcode_tasks.experiment.generators import Model, draw
 
-_PAPER_SIZES = ((100, 200), (200, 400), (100, 50), (200, 100))
-
 
 @dataclass(frozen=True)
 class Setting:
@@ -70,7 +68,12 @@ def experiment(
     output: Annotated[FilePath, Option(metavar="DIR", path="output folder")],
     *,
     models: Annotated[Sequence[Model], Option("--model")] = ("cycle", "ar1", "er", "hub"),
-    sizes: Annotated[Sequence[tuple[int, int]], Option("--size", metavar="P,N")] = _PAPER_SIZES,
+    sizes: Annotated[Sequence[tuple[int, int]], Option("--size", metavar="P,N")] = (
+        (100, 200),
+        (200, 400),
+        (100, 50),
+        (200, 100),
+    ),
     coders: Annotated[Sequence[str], Option("--coder", check=compose)] = PAPER_CODERS,
     draws: int = 50,
     seed: int = 0,
