@@ -72,7 +72,7 @@ def _parameters(argument: Argument) -> list[inspect.Parameter]:
     metavar = option.metavar or ("NAME[:OPTION=VALUE]" if option.kind else None)
     shown: dict[str, Any] = {"help": argument.help, "metavar": metavar}
     if get_origin(kind) is tuple:
-        shown["parser"], kind = partial(_split, get_args(kind)), str
+        shown["parser"], kind = _splitter(get_args(kind)), str
         default = _EMPTY if argument.is_required else None
     if argument.item_type:
         kind = list[str if get_origin(kind) is Literal else kind]  # type: ignore[misc]
@@ -97,8 +97,11 @@ def _shell_type(argument: Argument) -> Any:
     return kind if is_plain and not others else str
 
 
-def _split(kinds: tuple[Any, ...], text: str) -> tuple[Any, ...]:
-    return tuple(kind(word) for kind, word in zip(kinds, text.split(","), strict=True))
+def _splitter(kinds: tuple[Any, ...]) -> Callable[[str], tuple[Any, ...]]:
+    def values(text: str) -> tuple[Any, ...]:  # some versions of Typer need a function with a name
+        return tuple(kind(word) for kind, word in zip(kinds, text.split(","), strict=True))
+
+    return values
 
 
 def _parameter(name: str, kind: Any, shown: Any, default: Any) -> inspect.Parameter:

@@ -397,6 +397,15 @@ def test_a_named_pipe_is_said_to_be_read_whole(tmp_path, caplog):
     assert "give it as standard input" in caplog.text
 
 
+@pytest.fixture
+def ctrl_c():
+    """A background job starts with the signal ignored."""
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, earlier)
+
+
+@pytest.mark.usefixtures("ctrl_c")
 @pytest.mark.parametrize(
     ("module", "name"),
     [(scratch.pq, "write_table"), (encoding, "encode_edges"), (pipeline.shutil, "copyfileobj")],
