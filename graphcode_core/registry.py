@@ -4,6 +4,7 @@ import dataclasses
 import inspect
 import json
 import re
+import threading
 from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
@@ -23,6 +24,9 @@ _VALID_NAME = re.compile(r"[a-z][a-z0-9_-]{0,63}")
 _RESERVED = {("coder", "auto"), ("coder", "best")}
 _registered: dict[tuple[str, str], Plugin] = {}
 loaded_third_parties: set[str] = set()
+
+_manager, _checking = pluggy.PluginManager("graphcode"), threading.Lock()
+_manager.add_hookspecs(Hooks)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -236,24 +240,21 @@ def _load(kind: str, name: str) -> Plugin:
         notice(f"{clash} The built-in one is used.")
     loaded_third_parties.update({_package(entry)} - {DISTRIBUTION})
     try:
-        manager = pluggy.PluginManager("graphcode")
-        manager.add_hookspecs(Hooks)
-        manager.register(entry.load(), name)
-        manager.check_pending()
-        plugin = _supplied(manager, kind, name)
+        plugin = _supplied(entry.load(), kind, name)
     except (Exception, SystemExit) as error:
         cause = error if isinstance(error, PluginError) else f"{type(error).__name__}: {error}"
         raise PluginError(f"The {kind} '{name}' of {_package(entry)} is broken: {cause}") from error
     return plugin
 
 
-def _supplied(manager: pluggy.PluginManager, kind: str, name: str) -> Plugin:
+def _supplied(module: object, kind: str, name: str) -> Plugin:
     """The plugin of this name, among all that a module's hook gives."""
     hook = f"graphcode_{kind.replace('-', '_')}"
-    results = getattr(manager.hook, hook)()
+    results = [implementation.function() for implementation in _implementations(module, hook)]
     supplied = [
         plugin
         for result in results
+        if result is not None
         for plugin in (result if isinstance(result, list | tuple) else [result])
     ]
     if not supplied:
@@ -264,6 +265,17 @@ def _supplied(manager: pluggy.PluginManager, kind: str, name: str) -> Plugin:
             return plugin
     _validate(supplied[0])
     raise PluginError(f"its hook returns the {supplied[0].kind} '{supplied[0].name}'")
+
+
+def _implementations(module: object, hook: str) -> list[pluggy.HookImpl]:
+    """Those of one hook, once pluggy has checked all the module's hooks."""
+    with _checking:
+        try:
+            _manager.register(module)
+            _manager.check_pending()
+            return getattr(_manager.hook, hook).get_hookimpls()
+        finally:
+            _manager.unregister(module)
 
 
 def _validate(plugin: Any) -> None:

@@ -205,3 +205,27 @@ def test_a_record_class_is_changed_in_place_by_kernels_and_python():
     with interpreted():
         advance(outer)
     assert (outer.count, outer.inner.row.tolist(), Outer.dtype.itemsize) == (7, [0, 0, 1], 24)
+
+
+ALONE = f"""{IMPORTS}
+@compiled(view=True)
+def rest(values): return values[1:]
+
+@kernel(allocates=True)
+def allocating(values): return (values + 1).sum()
+
+@kernel
+def viewing(values): return rest(values)[0] + 5
+"""
+
+
+@pytest.mark.parametrize("name", ["allocating", "viewing"])
+def test_a_stored_kernel_loads_in_a_new_process_with_what_it_needs(name, tmp_path):
+    (tmp_path / "alone.py").write_text(ALONE)
+    program = f"import alone, numpy; print(alone.{name}(numpy.arange(3)))"
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    for is_first in True, False:
+        done = subprocess.run(
+            [sys.executable, "-c", program], cwd=tmp_path, env=environment, capture_output=True
+        )
+        assert (done.stdout.strip(), b"Compiling" in done.stderr) == (b"6", is_first), done.stderr

@@ -19,6 +19,9 @@ from graphcode_core.jit import store
 from graphcode_core.jit.fingerprint import Overloads, is_own_function
 from graphcode_core.jit.kernels import helpers
 
+# Numba compiles its runtime in every process. Only code that allocates or recurses refers to it.
+_RUNTIME_SYMBOLS = (b"NRT_", b"nrt_", b".numba.unresolved")
+
 
 def use_store(dispatcher: Any) -> None:
     """Keep the one signature of a dispatcher in `store`, under its name and the processor's."""
@@ -55,7 +58,8 @@ class _StoredCode(NullCache):
                 arguments, parts = pickle.loads(content)
                 # A class that cannot be imported comes back as a copy, which is another type.
                 if arguments == tuple(getattr(signature, "args", signature)):
-                    rtsys.initialize(context)
+                    if any(symbol in content for symbol in _RUNTIME_SYMBOLS):
+                        rtsys.initialize(context)
                     return CompileResult._rebuild(context, *parts)
         except Exception:
             logger.debug("Could not load the kernel %s.", self._name, exc_info=True)
