@@ -250,7 +250,7 @@ def _load(kind: str, name: str) -> Plugin:
 def _supplied(module: object, kind: str, name: str) -> Plugin:
     """The plugin of this name, among all that a module's hook gives."""
     hook = f"graphcode_{kind.replace('-', '_')}"
-    results = [implementation.function() for implementation in _implementations(module, hook)]
+    results: list[Any] = [each.function() for each in _implementations(module, hook)]
     supplied = [
         plugin
         for result in results
