@@ -25,7 +25,6 @@ def start() -> None:
 
 def _end(may_hurry: bool) -> None:
     """Spare a run that succeeded Python's teardown, which is a twelfth of a short one."""
-    gc.freeze()
     if may_hurry:
         sys.stdout.flush()
         sys.stderr.flush()
