@@ -3,6 +3,7 @@
 `check_install.sh` runs this with the environment's Python, in an empty folder.
 """
 
+import re
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -22,7 +23,7 @@ def check(extra: str, package: str, *arguments: str) -> None:
         assert done.returncode == 0 and "pip install" not in done.stderr, done
         print(f"The extra '{extra}' works.")
     else:
-        assert f"'{extra}'" in done.stderr and f"pip install {package}" in done.stderr, done
+        assert re.search(rf"'{extra}' extra: pip install (-U )?{package}", done.stderr), done
         assert "Traceback" not in done.stderr, done
         print(f"The missing extra '{extra}' is named.")
 

@@ -15,7 +15,7 @@ cd "$scratch"
 
 "${PYTHON:-python3}" -m venv env
 if [ "${1:-wheel}" = git ]; then
-  env/bin/pip install --quiet "graphcode-core$extras @ git+file://$checkout"
+  env/bin/pip install --quiet "graphcode-core$extras @ git+file://localhost$checkout"
 else
   "$checkout/.venv/bin/python" -m build --no-isolation --outdir dist "$checkout" >/dev/null
   : >pins.txt
